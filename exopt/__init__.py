@@ -1,0 +1,1 @@
+"""Optimisation exercises in French: drawn, solved, printed and graded exactly."""

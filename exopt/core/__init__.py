@@ -1,0 +1,1 @@
+"""Exact numbers, problems, notation, questions and errors: the words every layer shares."""

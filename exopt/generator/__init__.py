@@ -1,0 +1,1 @@
+"""Seeding, the draw loop and the families."""

@@ -1,0 +1,1 @@
+"""Constrained non-linear optimisation families."""

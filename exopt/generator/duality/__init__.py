@@ -1,0 +1,1 @@
+"""Duality families."""

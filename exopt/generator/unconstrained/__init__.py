@@ -1,0 +1,1 @@
+"""Unconstrained optimisation families."""

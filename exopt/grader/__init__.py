@@ -1,0 +1,1 @@
+"""Reads answers and marks them along the student's own path."""

@@ -1,0 +1,1 @@
+"""Exports to learning platforms, and the way back."""

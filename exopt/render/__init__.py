@@ -1,0 +1,1 @@
+"""Templates to documents, and documents to LaTeX, Typst, HTML or plain text."""

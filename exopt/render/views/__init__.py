@@ -1,0 +1,1 @@
+"""Functions that templates call, as `module.function`, to set formulas, tables and figures."""

@@ -1,0 +1,1 @@
+"""Proofs of results, checked by code that shares nothing with the algorithms."""
