@@ -24,6 +24,10 @@ class InputError(Exception):
         return InputError(self.message, self.file or file, self.line or line)
 
 
+class InputWarning(UserWarning):
+    """Input that was accepted, but may not mean what its author thinks."""
+
+
 class CertificateError(Exception):
     """A result failed its independent check: our fault, and nothing may be printed."""
 

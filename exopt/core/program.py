@@ -73,7 +73,8 @@ class Program:
     ) -> "Program":
         """Ax ≤ b and x ≥ 0 in x1, x2, ..., unless told otherwise."""
         names = tuple(variables or indexed("x", len(c)))
-        rows = zip(A, relations or ["<="] * len(b), b, strict=True)
+        at_most: list[Relation] = ["<="]
+        rows = zip(A, relations or at_most * len(b), b, strict=True)
         return Program(
             sense,
             names,
