@@ -1,13 +1,18 @@
 """A simplex tableau, and the signs with which each notation prints it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from functools import cached_property
+from math import lcm
+from typing import TYPE_CHECKING, TypeAlias
 
-from exopt.core.numbers import ONE, ZERO, Exact, Matrix
+from exopt.core.numbers import ONE, ZERO, BigM, Exact, Matrix, Vector, big_m, big_m_parts
 
 # The constraint rows, then the objective row; the right-hand side is the last column.
 Grid: TypeAlias = tuple[tuple[Exact, ...], ...]
+# A row as integers: its numerators, then their one positive denominator.
+Line: TypeAlias = Sequence[int]
 
 
 @dataclass(frozen=True)
@@ -22,13 +27,45 @@ class Tableau:
     rows: Matrix
     objective: tuple[Exact, ...]
 
+    @cached_property
+    def lines(self) -> Sequence[Line]:
+        """The rows, then the objective's multiples of M if it has any, then the rest of it."""
+        costs: list[Sequence[Fraction]] = [self.objective]
+        if any(type(cell) is BigM for cell in self.objective):
+            costs = list(zip(*map(big_m_parts, self.objective), strict=True))[::-1]
+        return [line_of(row) for row in (*self.rows, *costs)]
+
+    @staticmethod
+    def from_lines(
+        columns: tuple[str, ...], basis: tuple[str, ...], lines: Sequence[Line]
+    ) -> "Tableau":
+        """Making fractions costs ten times more than pivoting, so they wait until they are read."""
+        tableau = object.__new__(Tableau)
+        vars(tableau).update(columns=columns, basis=basis, lines=lines)
+        return tableau
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            if name == "rows":
+                value = tuple(map(_fractions, self.lines[: len(self.basis)]))
+            elif name == "objective":
+                *multiples, value = map(_fractions, self.lines[len(self.basis) :])
+                value = tuple(map(big_m, value, multiples[0])) if multiples else value
+            else:
+                raise AttributeError(name)
+            vars(self)[name] = value
+            return value
+
     @property
     def value(self) -> Exact:
         return -self.objective[-1]
 
     def basic_solution(self) -> dict[str, Fraction]:
-        basic = {name: row[-1] for name, row in zip(self.basis, self.rows, strict=True)}
-        return {name: basic.get(name, ZERO) for name in self.columns}
+        values = dict.fromkeys(self.columns, ZERO)
+        for name, line in zip(self.basis, self.lines, strict=False):
+            values[name] = Fraction(line[-2], line[-1])
+        return values
 
     def printed(self, preset: str) -> Grid:
         """The numbers a student writes. A dictionary's row lists its equation's right side."""
@@ -40,6 +77,18 @@ class Tableau:
     ) -> "Tableau":
         *rows, objective = _convert(columns, basis, grid, preset)
         return Tableau(columns, basis, tuple(rows), objective)
+
+
+def line_of(row: Sequence[Fraction]) -> list[int]:
+    denominator = lcm(*[cell.denominator for cell in row])
+    return [*[cell.numerator * (denominator // cell.denominator) for cell in row], denominator]
+
+
+def _fractions(line: Line) -> Vector:
+    denominator = line[-1]
+    return tuple(
+        [Fraction(numerator, denominator) if numerator else ZERO for numerator in line[:-1]]
+    )
 
 
 def _convert(columns: tuple[str, ...], basis: tuple[str, ...], grid: Grid, preset: str) -> Grid:
