@@ -44,6 +44,7 @@ class Plot:
         left = 2.0 + max((extent(number)[0] for number in numbers), default=0)
         self._frame = frame = Window(min(left, width / 4), width - 5, 4, height - 4)
         self.window = window.with_ratio(frame.width / frame.height) if equal else window
+        self.line_window = self.window  # may be narrowed, to keep lines off the axes' numbers
         self._scale = frame.width / self.window.width, frame.height / self.window.height
         self._fills: list[Polygon | Line] = []
         self._strokes: list[Line] = []
@@ -70,13 +71,13 @@ class Plot:
         self._stroke([(u, frame.bottom), (u, frame.top + 1)], "ink", 0.2, arrow=True)
         self._wishes.append((0, Wish(x, ((frame.right + 0.5, v),), "ink", ((1, 0), (0, 1)))))
         self._wishes.append((0, Wish(y, ((u, frame.top + 0.2),), "ink", ((0, 1), (1, 0)))))
-        for value in ticks(window.left, window.right, max(3, int(frame.width / 5.5)), whole):
+        for value in ticks(window.left, window.right, max(3, int(frame.width / 6.5)), whole):
             at = self._canvas((value, 0))[0]
             if grid and at != u:
                 self._fills.append(Line(((at, frame.bottom), (at, frame.top)), "faint", 0.1))
             if at < frame.right - 1.5:
                 self._tick(tick_latex(value), (at, v), (-1, -1) if at == u else (0, -1))
-        for value in ticks(window.bottom, window.top, max(3, int(frame.height / 4.2)), whole):
+        for value in ticks(window.bottom, window.top, max(3, int(frame.height / 5)), whole):
             at = self._canvas((0, value))[1]
             if grid and at != v:
                 self._fills.append(Line(((frame.left, at), (frame.right, at)), "faint", 0.1))
@@ -104,7 +105,7 @@ class Plot:
         dashed: bool = False,
     ) -> None:
         """The line ax + by = c."""
-        if ends := geometry.line_across((real(a), real(b), real(c)), self.window):
+        if ends := geometry.line_across((real(a), real(b), real(c)), self.line_window):
             self._pieces([list(ends)], label, colour, width, dashed)
 
     def half_plane(
@@ -118,7 +119,7 @@ class Plot:
         dashed: bool = False,
     ) -> None:
         """The border of ax + by ≤ c, with short hatches on the side that it forbids."""
-        ends = geometry.line_across((real(a), real(b), real(c)), self.window)
+        ends = geometry.line_across((real(a), real(b), real(c)), self.line_window)
         if ends is None:
             return
         start, end = map(self._canvas, ends)
@@ -126,8 +127,8 @@ class Plot:
         count = int(math.dist(start, end) / 3)
         for index in range(count):
             x, y = geometry.between(start, end, (index + 0.5) / count)
-            hatch = _rounded((x, y)), _rounded((x + nx - 0.6 * ny, y + ny + 0.6 * nx))
-            self._strokes.append(Line(hatch, "muted" if colour == "ink" else colour, 0.12))
+            hatch = _rounded((x, y)), _rounded((x + 1.2 * nx - ny / 2, y + 1.2 * ny + nx / 2))
+            self._strokes.append(Line(hatch, "muted" if colour == "ink" else colour, 0.15))
             self._layout.avoid_dot(hatch[1], 0.5)
         self._pieces([list(ends)], label, colour, width, dashed)
 

@@ -102,7 +102,7 @@ def ticks(low: float, high: float, most: int, whole: bool = False) -> list[Decim
     rough = (high - low) / most
     power = Decimal(10) ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)
-    if whole:
+    if whole or high - low > 3:
         step = max(step, Decimal(1))
     first, last = math.ceil(low / float(step)), math.floor(high / float(step))
     return [step * index for index in range(first, last + 1)]
