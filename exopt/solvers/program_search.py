@@ -1,0 +1,129 @@
+"""The tree search of an integer or mixed linear program, bounded by its continuous relaxation.
+
+A node whose optimum has x_j = v, not an integer, splits into x_j ≤ ⌊v⌋ and x_j ≥ ⌊v⌋ + 1
+(Dakin, 1965).
+
+>>> search = ProgramSearch(integer(Program.linear("max", [1], [[2]], [3])))
+>>> [child[0].text() for child in search.splits((), search.relax(()).x)[0].children]
+['x1 <= 1', 'x1 >= 2']
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from math import floor, gcd, lcm
+
+from exopt.core.numbers import ONE, ZERO, Vector, dot
+from exopt.core.program import Constraint, Program, Sense
+from exopt.solvers.boxes import dichotomy
+from exopt.solvers.linear_algebra import rank
+from exopt.solvers.lp import solve_lp
+from exopt.solvers.tree_search import Bounds, Range, Relaxed, Search, Split
+
+BRANCHINGS = ("free", "smallest-index", "most-distant", "best-cost")
+_RANGES: dict[str, Range] = {">=0": (ZERO, None), "<=0": (None, ZERO), "free": (None, None)}
+
+
+def integer(program: Program) -> Program:
+    return replace(program, integers=frozenset(program.variables))
+
+
+def binary(program: Program) -> Program:
+    return replace(integer(program), binaries=frozenset(program.variables))
+
+
+def common_step(values: Sequence[Fraction]) -> Fraction:
+    """The largest rational of which every value is an integer multiple; 0 if all are zero."""
+    return Fraction(gcd(*(v.numerator for v in values)), lcm(*(v.denominator for v in values)))
+
+
+def distance_to_integer(value: Fraction) -> Fraction:
+    return min(value % 1, -value % 1)
+
+
+@dataclass(frozen=True)
+class ProgramSearch(Search):
+    program: Program
+
+    @property
+    def sense(self) -> Sense:
+        return self.program.sense
+
+    @cached_property
+    def ranges(self) -> dict[str, Range]:
+        program = self.program
+        return {
+            name: (ZERO, ONE) if name in program.binaries else _RANGES[sign]
+            for name, sign in zip(program.variables, program.signs, strict=True)
+        }
+
+    @cached_property
+    def integers(self) -> tuple[str, ...]:
+        return tuple(name for name in self.program.variables if name in self.program.integers)
+
+    @cached_property
+    def unit(self) -> tuple[Fraction, Fraction] | None:
+        objective = self.program.objective
+        if not objective.variables or not self.program.integers.issuperset(objective.variables):
+            return None
+        return objective.constant, common_step(self.program.c)
+
+    @cached_property
+    def root(self) -> Program:
+        return self.program.relaxation()
+
+    def relaxation(self, bounds: Bounds) -> Program:
+        return self.root.with_constraints(*bounds)
+
+    def evaluate(self, bounds: Bounds) -> Relaxed:
+        solution = solve_lp(self.relaxation(bounds))
+        if solution.status != "optimal" or solution.x is None:
+            return Relaxed(None, None, solution.certificate)
+        x = tuple(solution.x[name] for name in self.program.variables)
+        return Relaxed(x, solution.value, solution.certificate)
+
+    def binding(self, bounds: Bounds) -> list[tuple[Constraint, Fraction]]:
+        """The constraints, signs included, that the relaxation's proof adds up, with weights.
+
+        Their sum is the objective at an optimum, and an absurdity at an infeasible node.
+        """
+        program, relaxed = self.relaxation(bounds), self.relax(bounds)
+        y = relaxed.proof.y
+        rest = {
+            name: (0 if relaxed.x is None else program.c[j]) - dot(y, (a[j] for a in program.A))
+            for j, name in enumerate(program.variables)
+        }
+        signs = ((row, rest[row.lhs.variables[0]]) for row in program.sign_constraints())
+        weighted = (*zip(program.constraints, y, strict=True), *signs)
+        return [(row, weight) for row, weight in weighted if weight]
+
+    def has_one_optimum(self, bounds: Bounds) -> bool:
+        """A sufficient test: the constraints that every optimum makes tight leave one point."""
+        tight = [row for row, _ in self.binding(bounds)] + [r for r in bounds if r.relation == "="]
+        names = self.program.variables
+        return rank([row.lhs.coefficients(names) for row in tight]) == len(names)
+
+    def value(self, x: Vector) -> Fraction:
+        return Fraction(self.program.value(x))
+
+    def admits(self, bounds: Bounds, x: Vector) -> bool:
+        return self.relaxation(bounds).is_feasible(x)
+
+    def splits(self, bounds: Bounds, x: Vector) -> Sequence[Split]:
+        point = self.program.point(x)
+        return [dichotomy(self, n, floor(point[n])) for n in self.integers if point[n] % 1]
+
+    def allowed(self, bounds: Bounds, x: Vector) -> Sequence[Split]:
+        splits = self.splits(bounds, x)
+        if self.branching == "free" or len(splits) < 2:
+            return splits
+        scores = [self._score(self.program.variables.index(s.on[0]), x) for s in splits]
+        return [split for split, score in zip(splits, scores, strict=True) if score == max(scores)]
+
+    def _score(self, column: int, x: Vector) -> Fraction:
+        if self.branching == "most-distant":
+            return distance_to_integer(x[column])
+        if self.branching == "best-cost":
+            return self.merit(self.program.c[column])
+        return Fraction(-column)
