@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from exopt.core.errors import InputError
+from exopt.core.limits import MAX_FILE_BYTES
 
-MAX_FILE_BYTES = 20_000_000
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 

@@ -72,7 +72,6 @@ class Key(_Record):
     secret: str | None = None
     subjects: int | None = None  # how many the students share, if they do
     templates: dict[str, str] = {}  # the teacher's own, by relative path
-    stories: dict[str, str] = {}
     variants: tuple[Variant, ...]
     retired: tuple[Variant, ...] = ()  # replaced or struck off, but perhaps handed out
 

@@ -1,6 +1,8 @@
 """From an exercise's plan and a problem to the `Exercise` that is printed and graded."""
 
 import json
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -125,6 +127,15 @@ def freeze(plan: Plan, exercise: Exercise) -> Entry:
     questions = tuple(KeyQuestion(**question_json(q)) for q in exercise.questions)
     problem = problem_json(exercise.problem)
     return Entry(id=plan.id, family=exercise.family, problem=problem, questions=questions)
+
+
+def telling(stories: Mapping[str, str]) -> AbstractContextManager[object]:
+    """While it lasts, draws may pick the teacher's own stories."""
+    if not stories:
+        return nullcontext()
+    from exopt.generator.stories import using
+
+    return using(stories)
 
 
 def wording_of(key: Key) -> "Wording":

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
@@ -28,17 +27,13 @@ MANUAL = "manual"
 MAX_EXERCISES = 100
 MAX_TEXT = 50_000
 
-_NUMBER = re.compile(r"[+-]?(\d{1,18}([.,]\d{1,18})?|\d{1,18}/0*[1-9]\d{0,17})")
+_NUMBER = re.compile(r"[+-]?(\d{1,200}([.,]\d{1,200})?|\d{1,200}/0*[1-9]\d{0,200})")
 
 
 def read_number(value: object) -> Fraction:
     """`2`, `2.5`, `"2,5"`, `"5/2"` or `"250 %"`, exactly."""
     if isinstance(value, Fraction):
         return value
-    if isinstance(value, float):
-        value = Decimal(repr(value))
-    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 18:
-        return Fraction(value)
     text = "".join(str(value).replace("−", "-").split())
     if not _NUMBER.fullmatch(text.removesuffix("%")):
         raise ValueError('must be a number, such as 2, 0.5 or "1/3"')
