@@ -64,7 +64,10 @@ def spaced_pieces(row: Element, tight: bool = False) -> Iterator[tuple[str, Elem
 
 
 def _is_factor(node: Element) -> bool:
-    return node.tag not in ("mo", "mspace", "mtext") and bool(token_text(node))
+    text = token_text(node)
+    if node.tag == "mo":
+        return text.isalpha() or text in list("(⌊⌈⟨|‖∑∏∇∂")
+    return node.tag not in ("mspace", "mtext") and bool(text)
 
 
 def _operator_spacing(
@@ -73,6 +76,8 @@ def _operator_spacing(
     sign = token_text(node)
     if not sign:
         return "", node, " " if node.get("lspace") and _starts_bare(after) else ""
+    if sign.isalpha():
+        return " " * (before is not None), node, " " * _starts_bare(after)
     if sign in ",;":
         return " " * (sign == ";"), node, "" if node.get("rspace") == "0" else " "
     unary = sign in "+−±" and (before is None or token_text(before) in [*_OPENING, "]"])
