@@ -133,8 +133,10 @@ class Pivots:
     dual: bool = False  # the dual simplex method, whose wrong pivots have other names
     # A second phase starts from wherever the student's first one ended.
     start_follows: Follows | None = None
-    # Ties are free, unless breaking them is the very point of the exercise.
+    # The exercise is to show a cycle: it ends when a basis comes back.
     may_cycle: bool = False
+    # First tableaux that a named mistake gives. One that the right one then follows is a draft.
+    wrong_starts: tuple[Predictable, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -132,6 +132,7 @@ class TableauxKind:
     height: int  # constraint rows
     preset: str
     objective: str = "z"
+    costs: tuple[Any, ...] = ()  # c_j by column, which the `cj-zj` preset prints
 
 
 @dataclass(frozen=True)

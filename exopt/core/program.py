@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, TypeAlias
 
+from exopt.core.names import needs_declaring
 from exopt.core.numbers import ONE, Exact, Matrix, Vector
 from exopt.core.polynomial import Polynomial
 
@@ -148,7 +149,9 @@ class Program:
             lines.append("s.c.")
         lines += [row.text(names) for row in self.constraints]
         signs = {n: s for n, s in zip(names, self.signs, strict=True) if n not in self.binaries}
-        restricted = self.is_linear or any(sign != "free" for sign in self.signs)
+        # Without a line of signs, a row such as `x >= 0` would be read back as one.
+        bare = any(line[:-5] in names and line[-5:] in (" >= 0", " <= 0") for line in lines)
+        restricted = bare or self.is_linear or any(sign != "free" for sign in self.signs)
         groups = {
             ">= 0": [n for n in signs if signs[n] == ">=0"],
             "<= 0": [n for n in signs if signs[n] == "<=0"],
@@ -157,4 +160,6 @@ class Program:
             "binaires": [n for n in names if n in self.binaries],
         }
         lines += [f"{', '.join(group)} {word}" for word, group in groups.items() if group]
+        if needs_declaring(names, "\n".join(lines)):
+            lines.append(f"variables {', '.join(names)}")
         return "\n".join(lines)

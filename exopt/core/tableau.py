@@ -30,7 +30,7 @@ class Tableau:
     @cached_property
     def lines(self) -> Sequence[Line]:
         """The rows, then the objective's multiples of M if it has any, then the rest of it."""
-        costs: list[Sequence[Fraction]] = [self.objective]
+        costs: Sequence[Sequence[Fraction]] = [self.objective]
         if any(type(cell) is BigM for cell in self.objective):
             costs = list(zip(*map(big_m_parts, self.objective), strict=True))[::-1]
         return [line_of(row) for row in (*self.rows, *costs)]
