@@ -31,6 +31,7 @@ class PivotStep:
     column: int
     sense: Sense
     rule: str
+    first_basis: tuple[str, ...] = ()  # its columns break ties under the lexicographic rule
 
     @property
     def entering(self) -> str:
@@ -101,7 +102,7 @@ def simplex(start: Tableau, sense: Sense, rule: str = "dantzig") -> Run:
         rows = allowed_rows(tableau, columns[0], rule, start.basis)
         if not rows:
             return Run((*steps, UnboundedColumn(tableau, columns[0], sense)))
-        steps.append(PivotStep(tableau, rows[0], columns[0], sense, rule))
+        steps.append(PivotStep(tableau, rows[0], columns[0], sense, rule, start.basis))
         tableau = pivot(tableau, rows[0], columns[0])
         check_length(steps)
     return Run((*steps, OptimalTableau(tableau, sense)))
