@@ -25,12 +25,12 @@ _ESCAPES = {
     "\u02bb": "‘",
 }
 # What the T1 and TS1 encodings of Latin Modern hold, beyond ASCII.
-_NATIVE = frozenset(map(chr, range(0xA1, 0x17F))) - set("ĦħĸĿŀŉŦŧ") | set("ȘșȚț–—‘’“”„…‹›•†‰€™")
-# Vietnamese letters, by their place in the T5 encoding; a dot marks a place that we do not use.
+_NATIVE = frozenset(map(chr, range(0xA1, 0x17F))) - set("ĐĦħĸĿŀŉŦŧ") | set("ȘșȚț–—‘’“”„…‹›•†‰€™")
+# Vietnamese letters, by their place in the T5 encoding.
 _T5_UPPER = ("ÀÁÃẢẠÂẦẤẪẨẬĂẰẮẴẲẶÈÉẼẺẸÊỀẾỄỂỆÌÍĨỈ", "ỊÒÓÕỎỌÔỒỐỖỔỘƠỜỚỠỞỢÙÚŨỦỤƯỪỨỮỬỰỲÝỸ")
 _T5 = {
     letter: place
-    for start, letters in [(26, "ỶỷỴỵ"), (128, "".join(row + row.lower() for row in _T5_UPPER))]
+    for start, letters in [(26, "ỶỷỴỵĐ"), (128, "".join(row + row.lower() for row in _T5_UPPER))]
     for place, letter in enumerate(letters, start)
     if letter not in _NATIVE
 }

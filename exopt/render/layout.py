@@ -15,6 +15,8 @@ from exopt.render.environment import make_environment
 from exopt.render.figure import Figure
 from exopt.render.text import CONTROLS
 
+_LAYOUTS = ("layouts/preamble.tex.j2", "layouts/paper.tex.j2", "layouts/paper.typ.j2")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -35,7 +37,7 @@ class Paper:
     entries: tuple[Entry, ...] = ()
     footer: str = ""  # on every page, so that a loose sheet can be told
     stamp: Figure | None = None  # a QR code, beside the entries
-    templates: Environment | None = None  # a wording's, whose teacher may have replaced a layout
+    layouts: tuple[tuple[str, str], ...] = ()  # those that a teacher replaced: name and source
 
 
 def clean(text: str) -> str:
@@ -66,16 +68,27 @@ def _shown(entry: Entry, printable: Callable[[str], bool]) -> str:
     return entry.stand_in
 
 
+@lru_cache(maxsize=8)
+def own_layouts(environment: Environment) -> tuple[tuple[str, str], ...]:
+    """The page layouts of a wording that are not the built-in ones."""
+
+    def sources(templates: Environment) -> set[tuple[str, str]]:
+        assert templates.loader is not None
+        return {(name, templates.loader.get_source(templates, name)[0]) for name in _LAYOUTS}
+
+    return tuple(sorted(sources(environment) - sources(make_environment(None))))
+
+
 def laid_out(paper: Paper, name: str, **values: Any) -> str:
     """Fills `templates/layouts/<name>`. The values are already in the engine's own language."""
     path = f"layouts/{name}"
     try:
-        return _template(paper.templates, path).render(values)
+        return _template(paper.layouts, path).render(values)
     except TemplateError as error:
         line = getattr(error, "lineno", None)
         raise InputError(str(error.message), f"templates/{path}", line) from None
 
 
 @lru_cache(maxsize=32)
-def _template(templates: Environment | None, path: str) -> Template:
-    return (templates or make_environment(None)).get_template(path)
+def _template(layouts: tuple[tuple[str, str], ...], path: str) -> Template:
+    return make_environment(dict(layouts)).get_template(path)

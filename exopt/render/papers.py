@@ -23,7 +23,7 @@ from exopt.render.document import (
     Text,
 )
 from exopt.render.figure import Figure, Polygon
-from exopt.render.layout import Entry, Paper
+from exopt.render.layout import Entry, Paper, own_layouts
 from exopt.render.markdown import parse
 from exopt.render.text import inline_text
 from exopt.render.wording import COMMON, Wording
@@ -226,7 +226,7 @@ def _paper(cover: Cover, copy: Copy, wording: Wording, subtitle: str, blocks: li
         left=tuple(filter(None, (cover.institution, cover.course))),
         right=tuple(filter(None, (cover.date, duration))),
         footer=" – ".join(filter(None, (subtitle, variant))),
-        templates=wording.environment,
+        layouts=own_layouts(wording.environment),
     )
 
 

@@ -148,6 +148,7 @@ def _table(node: Element, flat: bool) -> Lines:
         return [" ; ".join(" ".join(filter(None, row)) for row in cells)]
     rows = [[_row(cell, flat) for cell in row] for row in node]
     rows = [[[c[0].strip()] if len(c) == 1 else c for c in row] for row in rows]
+    apart = 1 if any(cell.get("style") for row in node for cell in row) else 2  # as in a matrix
     columns = zip_longest(*rows, fillvalue=[""])
     widths = [max(text_width(line) for cell in column for line in cell) for column in columns]
     lines: Lines = []
@@ -156,7 +157,7 @@ def _table(node: Element, flat: bool) -> Lines:
         pieces = [[""]]
         for cell, width, style in zip(row, widths, styles, strict=False):
             align = style.get("text-align", "c")[0]
-            gap = " | " if "border-right" in style else " " * (bool(width) + (not style))
+            gap = " | " if "border-right" in style else " " * apart * bool(width)
             pieces += [[padded(line, width, align) for line in cell], [gap]]
         lines += _beside(pieces[:-1] or pieces)
     return lines or [""]
