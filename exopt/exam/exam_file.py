@@ -171,7 +171,7 @@ class _PlanReader:
     def _manual(self, plan: Plan) -> Plan:
         if not (plan.statement or "").strip():
             raise self.error('a manual question needs its text; add statement = "..."', "family")
-        useful = {"id", "family", "points", "title", "statement", "solution"}
+        useful = {"id", "family", "points", "title", "statement", "solution", "grids"}
         for key in sorted(plan.model_fields_set - useful):
             self._warn(f"`{key}` has no effect on a manual question", key)
         return Plan(**{key: getattr(plan, key) for key in useful})

@@ -58,6 +58,11 @@ class GradedExercise:
         return {name: c.comment for name, c in self.corrections.items() if c.comment}
 
     @property
+    def to_review(self) -> tuple[str, ...]:
+        """The questions that a human should look at: pending, or unreadable."""
+        return tuple(n for n, r in self.results.items() if n in self.pending or r.needs_review)
+
+    @property
     def points(self) -> Fraction:
         return sum((result.points for result in self.results.values()), Fraction(0))
 

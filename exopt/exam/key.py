@@ -114,6 +114,12 @@ class Key(_Record):
         return self._by_code.get(normal_code(code))
 
     @cached_property
+    def is_numbered(self) -> bool:
+        """Whether the variants are just 1 to N, and belong to whoever is handed one."""
+        numbered = enumerate(self.variants, 1)
+        return all(v.student == str(n) and not (v.name or v.email) for n, v in numbered)
+
+    @cached_property
     def _by_student(self) -> dict[str, Variant]:
         return {variant.student: variant for variant in self.variants}
 

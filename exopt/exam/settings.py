@@ -221,6 +221,7 @@ class Plan(Table):
     statement: Prose | None = None
     solution: Prose | None = None
     recall: StrictBool = False
+    grids: StrictBool | None = None
     questions: Names | None = None
     weights: dict[str, NonNegative] = {}
     tolerance: ToleranceRule | None = None

@@ -22,6 +22,8 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = 2_000
 MAX_UNPACKED_BYTES = 100_000_000
 HEADER_WITHIN = 50  # rows
+# The comment that ends a blank workbook's archive. Whatever saves the workbook again drops it.
+UNTOUCHED = b"exopt: not filled in"
 
 # A date stays one, so that a fraction which a spreadsheet turned into a date is told as such.
 Cell: TypeAlias = str | datetime.date

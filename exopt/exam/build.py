@@ -1,0 +1,153 @@
+"""Everything that `exopt build` writes. It all takes its place at the end, or none of it does."""
+
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from exopt.core.errors import InputError, InputWarning
+from exopt.exam.class_sheet import class_workbook
+from exopt.exam.dealing import deal
+from exopt.exam.exam_file import read_exam
+from exopt.exam.files import file_stem, staging
+from exopt.exam.key import Key, Variant, key_text, read_key
+from exopt.exam.parallel import in_parallel
+from exopt.exam.posing import pose, wording_of
+from exopt.exam.progress import Progress, counter, no_progress
+from exopt.exam.roster import read_roster
+from exopt.exam.workbook import student_workbook
+from exopt.exam.xlsx import is_untouched
+from exopt.render import papers
+from exopt.render.layout import Paper
+from exopt.render.pdf import Engine, Job, choose_engine, print_papers
+
+KEY = "key.json"
+_CLASS_FILES = ("sujets.pdf", "corriges.pdf", "grille.pdf")
+
+
+@dataclass(frozen=True)
+class Built:
+    key: Key
+    folder: Path
+    engine: Engine | None
+    kept: int  # the copies that were already in the key, and still bear their code
+
+
+def build_exam(
+    exam: Path,
+    folder: Path | None = None,
+    roster: Path | None = None,
+    variants: int | None = None,
+    engine: str | None = "auto",
+    redraw: Collection[str] = (),
+    force: bool = False,
+    progress: Progress = no_progress,
+) -> Built:
+    """With no `engine`, writes everything but the PDFs."""
+    file = read_exam(exam)
+    students = read_roster(roster) if roster else None
+    folder = folder or exam.parent / "build"
+    earlier = _earlier_key(folder)
+    chosen = choose_engine(engine) if engine else None
+    key = deal(file, students, variants, earlier, redraw, force, partial(progress, "Drawing"))
+    # Without new PDFs the old ones stay, as long as they still match the key.
+    stale = _stale(earlier, folder) if earlier and key_text(key) != key_text(earlier) else []
+    with staging(folder, first=[KEY], stale=stale) as stage:
+        (stage / KEY).write_text(key_text(key), encoding="utf-8")
+        _print(key, stage, chosen, progress)
+        (stage / "reponses.xlsx").write_bytes(class_workbook(key))
+        _spare_filled_workbooks(stage, folder)
+    before = {(v.student, v.code) for v in earlier.variants} if earlier else set()
+    return Built(key, folder, chosen, sum((v.student, v.code) in before for v in key.variants))
+
+
+def _earlier_key(folder: Path) -> Key | None:
+    try:
+        return read_key(folder / KEY) if (folder / KEY).exists() else None
+    except InputError as error:
+        cause = error.message.partition(";")[0]
+        mend = "it is left as it is: restore it, move it away, or build in another folder with -o"
+        raise InputError(f"{cause}; {mend}", error.file, error.line) from None
+
+
+def cover_of(key: Key) -> papers.Cover:
+    exam = key.exam
+    return papers.Cover(
+        title=exam.title,
+        institution=exam.institution,
+        course=exam.course,
+        date=exam.date,
+        duration=exam.duration,
+        instructions=exam.instructions,
+        anonymous=exam.anonymous,
+    )
+
+
+def copy_of(key: Key, variant: Variant) -> papers.Copy:
+    plans = [key.plan(entry) for entry in variant.exercises]
+    return papers.Copy(
+        exercises=tuple(pose(key, entry) for entry in variant.exercises),
+        code=variant.code,
+        student="" if key.is_numbered else variant.student,
+        name=variant.name,
+        link=key.link(variant.student) or "",
+        titles=tuple(plan.title for plan in plans),
+        grids=tuple(key.exam.grids if plan.grids is None else plan.grids for plan in plans),
+    )
+
+
+def _print(key: Key, stage: Path, engine: Engine | None, progress: Progress) -> None:
+    cover, wording = cover_of(key), wording_of(key)
+    (stage / "reponses").mkdir()
+
+    def subject(variant: Variant) -> Paper:
+        workbook = stage / "reponses" / f"{file_stem(variant.student)}.xlsx"
+        workbook.write_bytes(student_workbook(key, variant))
+        return papers.subject(cover, copy_of(key, variant), wording)
+
+    def corrige(variant: Variant) -> Paper:
+        return papers.corrige(cover, copy_of(key, variant), wording)
+
+    for title, name, write in (("Subjects", "sujet", subject), ("Corrigés", "corrige", corrige)):
+        advance = counter(progress, title, len(key.variants))
+        print_papers(_jobs(key, stage, name, write), engine, stage / f"{name}s.pdf", advance)
+    first_holders = {variant.code: variant for variant in key.variants[::-1]}
+    holders = key.variants if len(first_holders) == len(key.variants) else first_holders.values()
+    grille = papers.grille(cover, (copy_of(key, variant) for variant in holders), wording)
+    print_papers([Job(grille, stage / "grille.pdf", stage / "tex" / "grille.tex")], engine)
+
+
+def _jobs(key: Key, stage: Path, name: str, write: Callable[[Variant], Paper]) -> Iterator[Job]:
+    first = write(key.variants[0])  # fills the caches that the workers inherit
+    others = in_parallel(write, key.variants[1:], chunk=10)
+    for variant in key.variants:
+        stem = file_stem(variant.student)
+        paper = first if variant is key.variants[0] else next(others)
+        yield Job(paper, stage / f"{name}s" / f"{stem}.pdf", stage / "tex" / f"{name}-{stem}.tex")
+    next(others, None)
+
+
+def _stale(earlier: Key, folder: Path) -> list[str]:
+    """The files of the earlier build, which go unless they are written anew."""
+    names = list(_CLASS_FILES)
+    for stem in (file_stem(variant.student) for variant in earlier.variants):
+        for name in ("sujet", "corrige"):
+            names += [f"{name}s/{stem}.pdf", f"tex/{name}-{stem}.tex"]
+        workbook = folder / "reponses" / f"{stem}.xlsx"
+        if workbook.is_file() and is_untouched(workbook):
+            names.append(f"reponses/{stem}.xlsx")
+    return names
+
+
+def _spare_filled_workbooks(stage: Path, folder: Path) -> None:
+    spared = []
+    for blank in sorted(stage.rglob("*.xlsx")):
+        existing = folder / blank.relative_to(stage)
+        if existing.is_file() and not is_untouched(existing):
+            blank.unlink()
+            spared.append(existing)
+    if spared:
+        others = f" and {len(spared) - 1} more" if spared[1:] else ""
+        message = f"kept {spared[0]}{others}, edited since the last build"
+        warnings.warn(f"{message}; move it away to get a blank one", InputWarning, 2)
