@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -15,14 +16,16 @@ from exopt.render import latex
 from exopt.render.document import Math, Paragraph
 from exopt.render.engines import Compiled, CompileError, run_latex, run_typst
 from exopt.render.layout import Paper
-from exopt.render.pdf_pages import Binder, split
+from exopt.render.pdf_pages import Batch, Binder, extract
 from exopt.render.typst import to_typst
 
 Engine: TypeAlias = Literal["latex", "typst"]
+Paths: TypeAlias = list[Path | None]
 
-# Starting TeX costs as much as setting some twenty subjects.
+# Starting TeX costs as much as setting a dozen subjects.
 LATEX_BATCH = 50
 MAX_WORKERS = 4  # beyond this the engines wait for the wording, and only take memory
+_PLAIN_PDF = "\\pdfobjcompresslevel=0 \\pdfcompresslevel=3 "  # which `Batch` can cut
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,15 @@ class Job:
     paper: Paper
     pdf: Path | None = None
     tex: Path | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """A job in its engine's language."""
+
+    pdf: Path | None
+    preamble: str
+    body: str
 
 
 def choose_engine(name: str = "auto") -> Engine:
@@ -62,47 +74,74 @@ def to_pdf(paper: Paper, engine: Engine) -> bytes:
     return run_typst(to_typst(paper)).pdf
 
 
+def typeset(job: Job, engine: Engine | None) -> Source:
+    """Writes the job's LaTeX file, and makes what the engine runs. Any process can do it."""
+    preamble = body = ""
+    if job.tex or engine == "latex":
+        preamble, body = latex.preamble(job.paper), latex.body(job.paper)
+    if job.tex:
+        _write(job.tex, latex.document(preamble, [body]).encode())
+    if engine == "typst":
+        return Source(job.pdf, "", to_typst(job.paper))
+    return Source(job.pdf, preamble, body)
+
+
 def print_papers(
-    jobs: Iterable[Job],
+    jobs: Iterable[Job | Source],
     engine: Engine | None,
     merged: Path | None = None,
-    progress: Callable[[int], None] | None = None,
+    progress: Callable[[int], None] = lambda done: None,
 ) -> None:
-    """Writes each job's files, and all the papers in order to `merged`, each on an even page count.
+    """Writes each job's files, and all the papers to `merged`, each on an even number of pages.
 
-    Jobs are taken as the engines need them, so that memory does not grow with the class.
+    Jobs are taken as the engine needs them, so that memory does not grow with the class.
     With no engine only the LaTeX sources are written. `progress` is told how many more are done.
     """
-    advance = progress or (lambda done: None)
+    sources = (typeset(job, engine) if isinstance(job, Job) else job for job in jobs)
     if engine is None:
-        for job in jobs:
-            if job.tex:
-                _write(job.tex, latex.to_latex(job.paper).encode())
-            advance(1)
+        for _ in sources:
+            progress(1)
         return
-    with Binder(merged) as binder:
-        for paths, compiled in _compiled(iter(jobs), engine):
-            if compiled.pages and len(compiled.pages) != len(paths):
-                raise CompileError("the page layout must hold exactly one `paper` environment")
-            if any(paths):
-                for path, pdf in zip(paths, split(compiled), strict=True):
-                    if path:
-                        _write(path, pdf)
-            binder.add(compiled)
-            advance(len(paths))
+    with _bound(merged) as binder:
+        for paths, compiled in _compiled(sources, engine):
+            batch = Batch(compiled)
+            if len(batch.papers) != len(paths):
+                raise CompileError("layouts/paper.tex.j2 must hold exactly one `paper` environment")
+            for path, pages in zip(paths, batch.papers, strict=True):
+                if path:
+                    _write(path, extract(batch, pages) if paths[1:] else compiled.pdf)
+            if binder:
+                binder.add(batch, batch.papers, two_sided=True)
+            progress(len(paths))
 
 
-def _compiled(jobs: Iterator[Job], engine: Engine) -> Iterator[tuple[list[Path | None], Compiled]]:
+@contextmanager
+def _bound(path: Path | None) -> Iterator[Binder | None]:
+    """The file takes its name only once it is whole."""
+    if path is None:
+        yield None
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        with draft.open("wb") as file:
+            binder = Binder(file)
+            yield binder
+            binder.close()
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _compiled(sources: Iterator[Source], engine: Engine) -> Iterator[tuple[Paths, Compiled]]:
     """Batches in order. Both engines run outside Python, so threads can fill the cores."""
     workers = min(os.cpu_count() or 1, MAX_WORKERS)
-    running: deque[tuple[list[Path | None], Future[Compiled]]] = deque()
+    size, run = (LATEX_BATCH, _run_latex) if engine == "latex" else (1, _run_typst)
+    running: deque[tuple[Paths, Future[Compiled]]] = deque()
     pool = ThreadPoolExecutor(workers)
     try:
-        while batch := _prepare(islice(jobs, LATEX_BATCH if engine == "latex" else 1), engine):
-            paths, source = batch
-            running.append(
-                (paths, pool.submit(run_latex if engine == "latex" else run_typst, source))
-            )
+        while batch := list(islice(sources, size)):
+            running.append(([source.pdf for source in batch], pool.submit(run, batch)))
             while running and (len(running) > workers or running[0][1].done()):
                 paths, future = running.popleft()
                 yield paths, future.result()
@@ -112,19 +151,13 @@ def _compiled(jobs: Iterator[Job], engine: Engine) -> Iterator[tuple[list[Path |
         pool.shutdown(cancel_futures=True)
 
 
-def _prepare(jobs: Iterable[Job], engine: Engine) -> tuple[list[Path | None], str] | None:
-    """Writes the jobs' LaTeX sources, and makes the one source that the engine runs."""
-    paths, bodies, preamble = [], [], ""
-    for job in jobs:
-        paths.append(job.pdf)
-        if job.tex or engine == "latex":
-            preamble, body = preamble or latex.preamble(job.paper), latex.body(job.paper)
-            if job.tex:
-                _write(job.tex, latex.document(preamble, [body]).encode())
-        bodies.append(body if engine == "latex" else to_typst(job.paper))
-    if not paths:
-        return None
-    return paths, latex.document(preamble, bodies) if engine == "latex" else bodies[0]
+def _run_latex(batch: list[Source]) -> Compiled:
+    bodies = [source.body for source in batch]
+    return run_latex(_PLAIN_PDF + latex.document(batch[0].preamble, bodies))
+
+
+def _run_typst(batch: list[Source]) -> Compiled:
+    return run_typst(batch[0].body)
 
 
 def _write(path: Path, data: bytes) -> None:

@@ -1,16 +1,18 @@
 """What the outputs need to know about a table before they set it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
+from itertools import zip_longest
+from xml.etree.ElementTree import Element
 
 from exopt.render.document import Block, Cell, Formula, Inlines, Math, Paragraph, Table, Text
+from exopt.render.mathml import INVISIBLE, ems, parse_math, token_text
 
 LONG = 20  # rows beyond which a table may break across pages
 LINE = 88  # characters to a printed line, roughly
 _PADDING = 2.4
-_FRACTION = re.compile(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}")
-_UNSEEN = re.compile(r"\\(?:left|right|text|math[a-z]+|(?:begin|end)\{\w+\})|[{}^_&]")
+_SIGN_WIDTHS = dict.fromkeys("()[]{}|‖,;.′", 1.0) | dict.fromkeys(INVISIBLE, 0.3)
 
 
 def cells_of(table: Table) -> list[tuple[Cell, ...]]:
@@ -31,23 +33,47 @@ def rules_around(table: Table, row: int, column: int) -> list[str]:
 
 def rough_width(inlines: Inlines) -> float:
     """In characters."""
-    return sum(_math_width(i.latex) if isinstance(i, Math) else len(i.text) for i in inlines)
+    return sum(math_width(i.latex) if isinstance(i, Math) else len(i.text) for i in inlines)
 
 
-def _math_width(latex: str) -> float:
-    narrow = _FRACTION.sub(lambda match: max(match[1], match[2], key=len), latex)
-    lines = re.sub(r"\\[A-Za-z]+|\\[,;! ]", "x", _UNSEEN.sub("", narrow)).split("\\\\")
-    return 1.1 * max(map(len, lines))
+@lru_cache(maxsize=20_000)
+def math_width(latex: str) -> float:
+    return _width(parse_math(latex))
+
+
+def _width(node: Element) -> float:
+    if node.tag == "mtable":
+        columns = zip_longest(*([_width(cell) for cell in row] for row in node), fillvalue=0.0)
+        return sum(max(column) + 1.2 for column in columns)
+    if node.tag == "mo":
+        return _SIGN_WIDTHS.get(node.text or "", 1.4 if node.get("rspace") == "0" else 2.4)
+    if node.tag in ("mi", "mn", "mtext"):
+        return len(token_text(node)) * (1.2 if node.tag == "mi" else 1)
+    widths = [_width(child) for child in node]
+    if node.tag in ("mfrac", "munder", "mover", "munderover"):
+        return max(widths) + 0.4
+    if node.tag in ("msub", "msup", "msubsup"):
+        return widths[0] + 0.8 * max(widths[1:])
+    return sum(widths) + 2 * ems(node.get("width")) + 1.6 * (node.tag in ("msqrt", "mroot"))
+
+
+def surely_fits(block: Formula | Table) -> bool:
+    """Whether it is so far from the margins that an engine need not measure it."""
+    if isinstance(block, Formula):
+        return math_width(block.latex) < 0.7 * LINE and block.latex.count("\\\\") < LONG
+    room = 0.7 * LINE - _PADDING * len(block.align)
+    return len(block.rows) <= LONG // 2 and sum(column_widths(block)) < room
 
 
 def column_widths(table: Table) -> list[float]:
     """In characters. Columns of prose share what the others leave, the narrowest served first."""
     columns = zip(*cells_of(table), strict=True)
-    widths = [max(rough_width(cell.content) for cell in column) + 1 for column in columns]
+    widths = [max(rough_width(cell.content) for cell in column) for column in columns]
+    widths = [max(width, 5) for width in widths] if table.roomy else widths
     prose = sorted((j for j, a in enumerate(table.align) if a == "p"), key=widths.__getitem__)
     room = LINE - _PADDING * len(widths) - sum(w for j, w in enumerate(widths) if j not in prose)
     for served, j in enumerate(prose):
-        widths[j] = min(widths[j] + 2, max(room / (len(prose) - served), 14))
+        widths[j] = min(1.1 * widths[j] + 2, max(room / (len(prose) - served), 14))
         room -= widths[j]
     return widths
 

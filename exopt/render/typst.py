@@ -1,5 +1,6 @@
 """A paper as Typst source. The functions used here are those of `layouts/paper.typ.j2`."""
 
+import re
 from collections.abc import Iterable
 
 from exopt.render.document import (
@@ -21,9 +22,10 @@ from exopt.render.document import (
 from exopt.render.figure import Circle, Figure, Label, Line, Point, Polygon, Shape
 from exopt.render.layout import Paper, laid_out, shown_entries
 from exopt.render.paint import DASH, PALETTE, anchor, direction, painted, short
-from exopt.render.tables import LINE, breaks, cells_of, column_widths, leads_in, pieces
+from exopt.render.tables import LINE, breaks, cells_of, column_widths, leads_in, pieces, surely_fits
 from exopt.render.typst_math import formula, printable, string
 
+_INTEGER = re.compile("-?[0-9]+")
 _ALIGN = {"l": "left", "c": "center", "r": "right", "p": "left"}
 
 
@@ -65,7 +67,10 @@ def _block(block: Block) -> str:
         case Paragraph():
             return f"par({_inlines(block.content)})"
         case Formula():
-            return f"centred($ {formula(block.latex, display=True)} $)"
+            display = f"$ {formula(block.latex, display=True)} $"
+            return display if surely_fits(block) else f"centred({display})"
+        case Table() if surely_fits(block):
+            return f"narrow({_table(block)})"
         case Table() if breaks(block):
             return f"align(center, {_table(block)})"
         case Table():
@@ -86,6 +91,8 @@ def _inlines(inlines: Inlines) -> str:
 
 
 def _inline(inline: Inline) -> str:
+    if isinstance(inline, Math) and _INTEGER.fullmatch(inline.latex):
+        return f'#"{inline.latex.replace("-", "−")}"'  # the same glyphs, set much faster
     if isinstance(inline, Math):
         return f"${formula(inline.latex).strip()}$"
     text = string(inline.text)
