@@ -66,6 +66,13 @@ def build_program(statements: Statements, variables: Sequence[str] | None = None
     )
 
 
+def build_constraints(statements: Statements, variables: Sequence[str]) -> tuple[Constraint, ...]:
+    """Every comparison as a row, sign constraints included."""
+    builder = _Builder(Vocabulary(variables))
+    rows = (builder.compare(comparison, strict=True) for comparison in statements.comparisons)
+    return tuple(row for chain in rows for row, _ in chain)
+
+
 def warn_of_doubts(program: Program, statements: Statements, file: str | None) -> None:
     declared = {plain_name(declaration.name) for declaration in statements.declarations}
     doubts = []

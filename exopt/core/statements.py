@@ -88,7 +88,7 @@ class Statements:
 
 def split_outside_brackets(text: str, separator: re.Pattern[str]) -> list[str]:
     parts, start, depth = [], 0, 0
-    for match in re.finditer(rf"(?P<open>[(\[{{])|(?P<close>[)\]}}])|{separator.pattern}", text):
+    for match in re.finditer(rf"{separator.pattern}|(?P<open>[(\[{{])|(?P<close>[)\]}}])", text):
         if match["open"] or match["close"]:
             depth += 1 if match["open"] else -1
         elif depth <= 0:

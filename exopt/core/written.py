@@ -11,18 +11,22 @@ class Written(Fraction):
     ('2.30', '7/3')
     """
 
-    __slots__ = ("places", "reduced")
+    __slots__ = ("padded", "places", "reduced")
     places: int | None  # after the decimal point; None for a fraction or a computation
     reduced: bool
+    padded: bool  # from a spreadsheet or JSON number, which drops the zeros typed at its end
 
-    def __new__(cls, value: Fraction, places: int | None = None, reduced: bool = True) -> "Written":
+    def __new__(
+        cls, value: Fraction, places: int | None = None, reduced: bool = True, padded: bool = False
+    ) -> "Written":
         self = super().__new__(cls, value)
         self.places = places
         self.reduced = reduced
+        self.padded = padded
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Written, (Fraction(self), self.places, self.reduced)
+        return Written, (Fraction(self), self.places, self.reduced, self.padded)
 
     def __copy__(self) -> "Written":
         return self

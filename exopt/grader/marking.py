@@ -1,15 +1,19 @@
 """What every check is given, and what it hands back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from exopt.core.checks import NOTHING_FOLLOWS, Follows, Work
+from exopt.core.checks import NOTHING_FOLLOWS, Follows, Trail
+from exopt.core.errors import InputError
 from exopt.core.exercise import Question
-from exopt.core.numbers import ONE, ZERO
+from exopt.core.numbers import ONE, ZERO, is_symbolic
+from exopt.core.polynomial import Polynomial
 from exopt.core.results import QuestionResult, Verdict
 from exopt.core.tolerance import Tolerance
+
+NOTHING: Any = object()  # unlike None, which is the answer that there is none
 
 
 @dataclass(frozen=True)
@@ -36,17 +40,46 @@ class Context:
     marking: Marking = field(default_factory=Marking)
     work: dict[str, Any] = field(default_factory=dict)  # the student's, by question id
     true: set[str] = field(default_factory=set)  # the ids whose work is true
-    key: Work = field(default_factory=dict)  # the corrigé's answers to the earlier questions
+    key: dict[str, Any] = field(default_factory=dict)  # the corrigé's earlier answers
+    literal: dict[str, Any] = field(default_factory=dict)  # work that was rounded, as typed
 
     def follow(self, follows: Follows) -> tuple[Any, Verdict] | None:
         """What follows from the student's own work, and the verdict it would earn."""
         if any(need not in self.work for need in follows.needs):
             return None
-        try:
-            value = follows.compute(self.work)
-        except NOTHING_FOLLOWS:
+        value = attempt(follows.compute, self.work)
+        if value is NOTHING:
             return None
         return value, "correct" if self.true.issuperset(follows.needs) else "carried"
+
+    def follow_rounded(self, follows: Follows) -> tuple[Any, Verdict] | None:
+        """The same, for a student who went on with rounded values."""
+        if self.literal.keys().isdisjoint(follows.needs):
+            return None
+        return Context(self.marking, self.work | self.literal).follow(follows)
+
+
+def attempt(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Runs a family's rule on a student's values, which may be anything; `NOTHING` if it fails."""
+    try:
+        return function(*arguments)
+    except (*NOTHING_FOLLOWS, InputError):
+        return NOTHING
+    except (TypeError, AttributeError):
+        if _is_unusual(arguments):
+            return NOTHING
+        raise
+
+
+def _is_unusual(value: Any) -> bool:
+    """Whether it holds a gap or a formula where a rule may count on fractions."""
+    if isinstance(value, Trail):
+        value = (value.earlier, value.current, value.answers)
+    if isinstance(value, Mapping):
+        value = tuple(value.values())
+    if isinstance(value, tuple):
+        return any(map(_is_unusual, value))
+    return value is None or is_symbolic(value) or isinstance(value, Polynomial)
 
 
 def tolerance_of(question: Question) -> Tolerance:
