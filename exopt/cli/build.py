@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from exopt.cli.shared import PATH, counted, engine_option, progress_bar
-from exopt.exam.build import KEY, build_exam
+from exopt.exam.build import CORRIGES, KEY, SUBJECTS, build_exam
 
 _ENGINES = {"latex": "set with LaTeX", "typst": "set with Typst", None: "without PDFs"}
 
@@ -51,7 +51,7 @@ def build(
     kept = f" ({built.kept} kept from the existing key)" if built.kept else ""
     click.echo(f"Built {copies} of {exercises}{kept}, {_ENGINES[built.engine]}.")
     if built.engine:
-        click.echo(f"  To print:  {built.folder / 'sujets.pdf'}, {built.folder / 'corriges.pdf'}")
+        click.echo(f"  To print:  {built.folder / SUBJECTS}, {built.folder / CORRIGES}")
     click.echo(f"  To grade:  exopt grade {built.folder / KEY} ANSWERS...")
     if not (roster or variants or built.kept) and len(built.key.variants) == 1:
         click.echo("For one subject a student, add --roster FILE or --variants N.")

@@ -1,7 +1,8 @@
 """Everything that `exopt build` writes. It all takes its place at the end, or none of it does."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -20,10 +21,10 @@ from exopt.exam.workbook import student_workbook
 from exopt.exam.xlsx import is_untouched
 from exopt.render import papers
 from exopt.render.layout import Paper
-from exopt.render.pdf import Engine, Job, choose_engine, print_papers
+from exopt.render.pdf import Engine, Job, Source, choose_engine, print_papers, typeset
 
 KEY = "key.json"
-_CLASS_FILES = ("sujets.pdf", "corriges.pdf", "grille.pdf")
+SUBJECTS, CORRIGES, GRILLE = "sujets.pdf", "corriges.pdf", "grille.pdf"
 
 
 @dataclass(frozen=True)
@@ -101,36 +102,30 @@ def _print(key: Key, stage: Path, engine: Engine | None, progress: Progress) -> 
     cover, wording = cover_of(key), wording_of(key)
     (stage / "reponses").mkdir()
 
-    def subject(variant: Variant) -> Paper:
-        workbook = stage / "reponses" / f"{file_stem(variant.student)}.xlsx"
-        workbook.write_bytes(student_workbook(key, variant))
-        return papers.subject(cover, copy_of(key, variant), wording)
+    def source(name: str, paper: Paper, stem: str) -> Source:
+        pdf, tex = stage / f"{name}s" / f"{stem}.pdf", stage / "tex" / f"{name}-{stem}.tex"
+        return typeset(Job(paper, pdf, tex), engine)
 
-    def corrige(variant: Variant) -> Paper:
-        return papers.corrige(cover, copy_of(key, variant), wording)
-
-    for title, name, write in (("Subjects", "sujet", subject), ("Corrigés", "corrige", corrige)):
-        advance = counter(progress, title, len(key.variants))
-        print_papers(_jobs(key, stage, name, write), engine, stage / f"{name}s.pdf", advance)
-    first_holders = {variant.code: variant for variant in key.variants[::-1]}
-    holders = key.variants if len(first_holders) == len(key.variants) else first_holders.values()
-    grille = papers.grille(cover, (copy_of(key, variant) for variant in holders), wording)
-    print_papers([Job(grille, stage / "grille.pdf", stage / "tex" / "grille.tex")], engine)
-
-
-def _jobs(key: Key, stage: Path, name: str, write: Callable[[Variant], Paper]) -> Iterator[Job]:
-    first = write(key.variants[0])  # fills the caches that the workers inherit
-    others = in_parallel(write, key.variants[1:], chunk=10)
-    for variant in key.variants:
+    def subject(variant: Variant) -> Source:
         stem = file_stem(variant.student)
-        paper = first if variant is key.variants[0] else next(others)
-        yield Job(paper, stage / f"{name}s" / f"{stem}.pdf", stage / "tex" / f"{name}-{stem}.tex")
-    next(others, None)
+        (stage / "reponses" / f"{stem}.xlsx").write_bytes(student_workbook(key, variant))
+        return source("sujet", papers.subject(cover, copy_of(key, variant), wording), stem)
+
+    def corrige(variant: Variant) -> Source:
+        paper = papers.corrige(cover, copy_of(key, variant), wording)
+        return source("corrige", paper, file_stem(variant.student))
+
+    for title, file, write in (("Subjects", SUBJECTS, subject), ("Corrigés", CORRIGES, corrige)):
+        advance = counter(progress, title, len(key.variants))
+        with closing(in_parallel(write, key.variants, chunk=10)) as sources:
+            print_papers(sources, engine, stage / file, advance)
+    grille = papers.grille(cover, (copy_of(key, variant) for variant in key.variants), wording)
+    print_papers([Job(grille, stage / GRILLE, stage / "tex" / "grille.tex")], engine)
 
 
 def _stale(earlier: Key, folder: Path) -> list[str]:
     """The files of the earlier build, which go unless they are written anew."""
-    names = list(_CLASS_FILES)
+    names = [SUBJECTS, CORRIGES, GRILLE]
     for stem in (file_stem(variant.student) for variant in earlier.variants):
         for name in ("sujet", "corrige"):
             names += [f"{name}s/{stem}.pdf", f"tex/{name}-{stem}.tex"]

@@ -68,7 +68,7 @@ def _lines(kind: Kind, path: Path, name: str) -> tuple[Line, ...]:
         case kinds.VectorKind():
             return (_heading(kind.names), (Label(name), *_flat(kind, path)))
         case kinds.MatrixKind():
-            rows = (
+            rows: Iterable[Line] = (
                 (Label(row), *(_slot(kind.cell, (*path, i, j)) for j in range(len(kind.columns))))
                 for i, row in enumerate(kind.rows)
             )
@@ -100,7 +100,9 @@ def _repeated(fields: Sequence[Field], first: int) -> Form:
     if any(isinstance(field.kind, kinds.MatrixKind | kinds.ProgramKind) for field in fields):
         lines = _lines(kinds.RecordKind(tuple(fields)), (), "")
         return Form(((Label(STEP),), *lines), repeats=True, first=first)
-    titles, names, slots = [], [], []
+    titles: list[str] = []
+    names: list[str] = []
+    slots: list[Slot] = []
     for field in fields:
         own = _flat(field.kind, (field.name,))
         titles += [field.name, *[""] * (len(own) - 1)]
@@ -119,8 +121,8 @@ def _tableau(kind: kinds.TableauxKind) -> tuple[Line, ...]:
     z = kind.objective
     title = {"tableau": f"−{z}", "cj-zj": f"cj − {z}j"}.get(kind.preset, z)
     head = (Label(STEP), *(Label(names[j]) for j in order))
-    objective = (Label(title, verbatim=True), *(Slot(("objective", j)) for j in order))
-    rows = [
+    objective: Line = (Label(title, verbatim=True), *(Slot(("objective", j)) for j in order))
+    rows: list[Line] = [
         (Slot(("basis", i)), *(Slot(("rows", i, j)) for j in order)) for i in range(kind.height)
     ]
     return (head, objective, *rows) if kind.preset == "z-en-haut" else (head, *rows, objective)

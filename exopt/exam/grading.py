@@ -1,7 +1,7 @@
 """Grading one submission against the key: points, then the mark."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -35,6 +35,8 @@ class Submission:
     source: str = ""  # the file and line it came from
     # Copied from paper: what it leaves out is for the teacher to mark, rather than blank.
     transcribed: bool = False
+    # As `ex1.z`: what an LMS never put to the student. The mark is scaled on the rest.
+    unasked: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -99,12 +101,11 @@ def grade_copy(
     """`corrections` are by `exercise.question`. An unknown student or code is an `InputError`."""
     own = key.variant(submission.student)
     sat = variant_sat(key, submission)
-    exercises = tuple(
-        _grade_entry(key, entry, submission, corrections or {})
-        for entry in entries_sat(key, sat, submission)
-    )
+    exercises = tuple(_exercises(key, sat, submission, corrections or {}))
     points = sum((graded.points for graded in exercises), Fraction(0))
     max_points = sum((graded.max_points for graded in exercises), Fraction(0))
+    if not max_points:
+        raise InputError("none of the questions that were asked carries any points")
     days = days_late(key.exam, submission)
     return Copy(
         student=submission.student or sat.student,
@@ -164,22 +165,38 @@ def _bearing(key: Key, code: str) -> Variant:
     return variant
 
 
-def _grade_entry(
-    key: Key, entry: Entry, submission: Submission, corrections: Mapping[str, Correction]
+def _exercises(
+    key: Key, sat: Variant, submission: Submission, corrections: Mapping[str, Correction]
+) -> Iterator[GradedExercise]:
+    unasked = submission.unasked - {name for name, c in corrections.items() if c.points is not None}
+    for entry in entries_sat(key, sat, submission):
+        exercise = pose(key, entry)
+        if unasked:
+            asked = (q for q in exercise.questions if f"{entry.id}.{q.id}" not in unasked)
+            exercise = replace(exercise, questions=tuple(asked))
+        if exercise.questions:
+            yield _graded(key, entry.id, exercise, submission, corrections)
+
+
+def _graded(
+    key: Key,
+    name: str,
+    exercise: Exercise,
+    submission: Submission,
+    corrections: Mapping[str, Correction],
 ) -> GradedExercise:
-    exercise = pose(key, entry)
-    answers = submission.answers.get(entry.id, {})
+    answers = submission.answers.get(name, {})
     results = dict(grade_exercise(exercise, answers, Marking(carried=key.exam.carried)))
     applied, pending = {}, []
     for question in exercise.questions:
-        correction = corrections.get(f"{entry.id}.{question.id}")
+        correction = corrections.get(f"{name}.{question.id}")
         if correction:
             applied[question.id] = correction
         if correction and correction.points is not None:
             results[question.id] = _corrected(results[question.id], correction.points)
         elif _is_for_teacher(question, submission.transcribed and question.id not in answers):
             pending.append(question.id)
-    return GradedExercise(entry.id, exercise, results, applied, tuple(pending))
+    return GradedExercise(name, exercise, results, applied, tuple(pending))
 
 
 def _is_for_teacher(question: Question, on_paper: bool) -> bool:

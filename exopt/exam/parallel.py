@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from typing import Any, TypeVar
 
@@ -20,7 +20,7 @@ _job: tuple[Callable[[Any], Any], Sequence[Any]]  # set in each worker
 
 def in_parallel(
     function: Callable[[Item], Result], items: Sequence[Item], chunk: int
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """`map`, with `chunk` items as the least that pays for a process.
 
     Workers are forked, so they inherit `function` and every cache. Where forking is unsafe, the
@@ -31,12 +31,13 @@ def in_parallel(
     if workers < 2:
         yield from map(function, items)
         return
+    yield function(items[0])  # fills the caches once, rather than in each worker
     context = multiprocessing.get_context("fork")
     pool = ProcessPoolExecutor(workers, context, _start_worker, (function, items))
     try:
         # Only a few chunks run ahead of the caller, so that memory does not grow with the class.
         ahead: deque[Future[Any]] = deque()
-        for start in range(0, len(items), chunk):
+        for start in range(1, len(items), chunk):
             ahead.append(pool.submit(_run, start, start + chunk))
             if len(ahead) > 2 * workers:
                 yield from _results(ahead.popleft())

@@ -1,6 +1,8 @@
 """Everything that `exopt grade` writes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
 from exopt.core.serialise import points_json
@@ -17,7 +19,7 @@ from exopt.render import feedback, papers
 from exopt.render.document import Block, Heading, Paragraph, Text
 from exopt.render.feedback import question_feedback, spelt, verdict_label, words
 from exopt.render.layout import Paper
-from exopt.render.pdf import Engine, Job, print_papers
+from exopt.render.pdf import Engine, Job, Source, print_papers, typeset
 from exopt.render.text import inline_text
 from exopt.render.wording import Wording
 
@@ -33,7 +35,12 @@ def outcome_json(outcome: Copy | Notice, key: Key) -> dict[str, object]:
     if isinstance(outcome, Copy):
         return copy_json(outcome, wording_of(key))
     most = points_json(sum(plan.points for plan in key.plans))
-    ungraded = {"points": None, "max_points": most, "mark": None, "exercises": {}}
+    ungraded: dict[str, object] = {
+        "points": None,
+        "max_points": most,
+        "mark": None,
+        "exercises": {},
+    }
     return {"student": outcome.student, **ungraded, "error": str(outcome)}
 
 
@@ -54,14 +61,17 @@ def write_results(
     if engine:
         with staging(folder) as stage:
             advance = counter(progress, "Feedback", len(batch.copies) + 1)
-            print_papers(_jobs(batch, stage), engine, progress=advance)
+            _print(batch, stage, engine, advance)
 
 
-def _jobs(batch: Batch, stage: Path) -> Iterator[Job]:
-    sheets = in_parallel(lambda copy: feedback_paper(batch.key, copy), batch.copies, chunk=20)
-    for copy, paper in zip(batch.copies, sheets, strict=True):
-        yield Job(paper, stage / feedback_file(copy.student))
-    yield Job(report_paper(batch), stage / REPORT)
+def _print(batch: Batch, stage: Path, engine: Engine, advance: Callable[[int], None]) -> None:
+    def source(copy: Copy) -> Source:
+        paper = feedback_paper(batch.key, copy)
+        return typeset(Job(paper, stage / feedback_file(copy.student)), engine)
+
+    with closing(in_parallel(source, batch.copies, chunk=20)) as sources:
+        report = Job(report_paper(batch), stage / REPORT)
+        print_papers(chain(sources, [report]), engine, progress=advance)
 
 
 def report_paper(batch: Batch) -> Paper:
@@ -76,9 +86,10 @@ def feedback_paper(key: Key, copy: Copy) -> Paper:
     blocks = list(
         wording.macro(feedback.TEMPLATE, "mark", *figures, copy.code, *lateness, bool(copy.pending))
     )
-    titles = {plan.id: plan.title for plan in key.plans}
-    for number, graded in enumerate(copy.exercises, 1):
-        title = titles.get(graded.id) or wording.title(graded.exercise.family)
+    planned = {plan.id: (number, plan.title) for number, plan in enumerate(key.plans, 1)}
+    for rank, graded in enumerate(copy.exercises, 1):
+        number, title = planned.get(graded.id, (rank, ""))
+        title = title or wording.title(graded.exercise.family)
         heading = words(wording, feedback.TEMPLATE, "exercise", number, title)
         score = f"{spelt(graded.points)} / {spelt(graded.max_points)}"
         blocks += (Heading(1, heading, (Text(score),)), *_questions(graded, wording))

@@ -1,5 +1,6 @@
 """The list of students, from a registrar's spreadsheet or a Moodle download."""
 
+import datetime
 import re
 import warnings
 from collections.abc import Iterator, Mapping
@@ -111,9 +112,8 @@ def _students(sheet: Sheet, header: Row, file: str) -> Iterator[tuple[int, Stude
 def _fault(student: Student, row: Row, columns: Mapping[str, int]) -> str | None:
     if not student.id:
         return "this row has no student number and no email; add one, or delete the row"
-    if re.fullmatch(r"\d[.,]\d+E\+\d+", student.id, re.IGNORECASE) or not isinstance(
-        row.cell(columns.get("id")), str
-    ):
+    is_date = isinstance(row.cell(columns.get("id")), datetime.date)
+    if is_date or re.fullmatch(r"\d[.,]\d+E\+\d+", student.id, re.IGNORECASE):
         return f"a spreadsheet has rewritten the id as {student.id}; format the column as text"
     if max(len(student.id), len(student.name), len(student.email)) > MAX_NAME:
         return f"a name or an id is over {MAX_NAME} characters; look for a stray quote"

@@ -135,6 +135,7 @@ def fitting(problem: Problem) -> Iterator[str]:
 def _preferred(problem: Problem) -> list[str]:
     """Only methods that solve a problem: `dual` takes any linear program, but answers otherwise."""
     program = problem.program
+    usual: tuple[str, ...]
     if program is None:
         usual = ("critical-points",) if "function" in problem.data else _TABLES
         usual += (*_TABLES, "gauss", "convexity", "linearisation")

@@ -77,8 +77,10 @@ def _sheets(sheets: list[Sheet], key: Key, file: str, other: SheetReader | None)
 
 
 def _json_file(text: str, key: Key, file: str) -> Iterator[Read]:
-    """One submission, a list of them, or one a line. Numbers are kept as they were typed."""
-    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+    """One submission, a list of them, or one a line."""
+    decoder = json.JSONDecoder(
+        parse_float=_decimal, parse_int=str, parse_constant=str, strict=False
+    )
     contents: list[Any] = []
     position = 0
     while start := re.compile(r"\S").search(text, position):
@@ -94,6 +96,11 @@ def _json_file(text: str, key: Key, file: str) -> Iterator[Read]:
         raise InputError("this file holds no submission")
     for number, content in enumerate(contents, 1):
         yield from_json(content, key, f"{file}, submission {number}" if contents[1:] else file)
+
+
+def _decimal(text: str) -> float | str:
+    """A float where it loses nothing, as the grader allows a number its dropped final zeros."""
+    return float(text) if len(text) < 15 and repr(float(text)) == text else text
 
 
 def from_json(content: Any, key: Key, source: str) -> Read:

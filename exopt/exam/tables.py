@@ -26,7 +26,8 @@ HEADER_WITHIN = 50  # rows
 UNTOUCHED = b"exopt: not filled in"
 
 # A date stays one, so that a fraction which a spreadsheet turned into a date is told as such.
-Cell: TypeAlias = str | datetime.date
+# So does a decimal number, as the grader must know that it has lost any zeros typed at its end.
+Cell: TypeAlias = str | float | datetime.date
 
 _SEPARATORS = ";\t,|:"
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
@@ -84,7 +85,7 @@ def csv_bytes(rows: Iterable[Iterable[object]], separator: str = ",") -> bytes:
 
 
 def _sheet(name: str, rows: Iterable[tuple[int, Iterable[Any]]], file: str) -> Sheet:
-    kept = []
+    kept: list[Row] = []
     for line, values in rows:
         cells = [_cell(value) for value in islice(values, MAX_COLUMNS + 1)]
         while cells and cells[-1] == "":
@@ -103,14 +104,14 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, datetime.date):
         return value
     if isinstance(value, float):
-        return _float_text(value)
+        return _number(value)
     text = _INVISIBLE.sub("", unicodedata.normalize("NFC", str(value))).strip()
     if guarded := re.fullmatch(r'="([^"]*)"|\'([-=+@].*|\d+(?:/\d+)?)', text, re.DOTALL):
         return guarded[1] or guarded[2] or ""
     return text
 
 
-def _float_text(value: float) -> str:
+def _number(value: float) -> Cell:
     """What the student meant: `=7/3` is stored as 2.3333333333333335, wrong in its last digit."""
     decimal = Decimal(f"{value:.15g}")
     if not decimal.is_finite() or abs(decimal.adjusted()) > 30:
@@ -119,7 +120,7 @@ def _float_text(value: float) -> str:
         fraction = Fraction(value).limit_denominator(10_000)
         if abs(fraction - Fraction(value)) <= abs(fraction) / 10**14:
             return str(fraction)
-    return f"{decimal:f}"
+    return f"{decimal:f}" if value.is_integer() else float(decimal)
 
 
 def _csv_rows(text: str, file: str) -> Iterator[tuple[int, list[str]]]:
@@ -190,7 +191,7 @@ def _xlsx_sheets(data: bytes, file: str, has_formulas: bool) -> Iterator[Sheet]:
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()
-            rows = ([_shown(cell) for cell in row] for row in sheet.iter_rows())
+            rows: Iterable[list[Any]] = ([_shown(c) for c in row] for row in sheet.iter_rows())
             if typed:
                 typed[sheet.title].reset_dimensions()
                 rows = map(_or_formulas, rows, typed[sheet.title].iter_rows(values_only=True))
@@ -199,12 +200,8 @@ def _xlsx_sheets(data: bytes, file: str, has_formulas: bool) -> Iterator[Sheet]:
 
 def _shown(cell: Any) -> Any:
     value = cell.value
-    if type(value) in (int, float):
-        if re.fullmatch("00+", cell.number_format or "") and value == int(value) >= 0:
-            return str(int(value)).zfill(len(cell.number_format))
-        places = re.fullmatch(r"(?:#,##)?0\.(0+)", cell.number_format or "")
-        if places and round(value, len(places[1])) == value:
-            return f"{value:.{len(places[1])}f}"
+    if type(value) is int and value >= 0 and re.fullmatch("00+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))
     return "" if value is None and cell.data_type == "str" else value
 
 
