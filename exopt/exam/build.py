@@ -1,7 +1,9 @@
 """Everything that `exopt build` writes. It all takes its place at the end, or none of it does."""
 
+import pickle
+import tempfile
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -99,28 +101,39 @@ def copy_of(key: Key, variant: Variant) -> papers.Copy:
 
 
 def _print(key: Key, stage: Path, engine: Engine | None, progress: Progress) -> None:
-    cover, wording = cover_of(key), wording_of(key)
+    """One pass words all of a student's papers. The corrigés then wait their turn on disk."""
+    total = len(key.variants)
     (stage / "reponses").mkdir()
+    sets = in_parallel(partial(_papers, key, stage, engine), key.variants, chunk=10)
+    with closing(sets), tempfile.TemporaryFile(dir=stage) as waiting:
 
-    def source(name: str, paper: Paper, stem: str) -> Source:
+        def subjects() -> Iterator[Source]:
+            for subject, corrige in sets:
+                pickle.dump(corrige, waiting)
+                yield subject
+
+        print_papers(subjects(), engine, stage / SUBJECTS, counter(progress, "Subjects", total))
+        waiting.seek(0)
+        corriges = (pickle.load(waiting) for _ in key.variants)
+        print_papers(corriges, engine, stage / CORRIGES, counter(progress, "Corrigés", total))
+    copies = (copy_of(key, variant) for variant in key.variants)
+    grille = papers.grille(cover_of(key), copies, wording_of(key))
+    print_papers([Job(grille, stage / GRILLE, stage / "tex" / "grille.tex")], engine)
+
+
+def _papers(
+    key: Key, stage: Path, engine: Engine | None, variant: Variant
+) -> tuple[Source, Source]:
+    cover, copy, wording = cover_of(key), copy_of(key, variant), wording_of(key)
+    stem = file_stem(variant.student)
+    (stage / "reponses" / f"{stem}.xlsx").write_bytes(student_workbook(key, variant))
+
+    def source(name: str, paper: Paper) -> Source:
         pdf, tex = stage / f"{name}s" / f"{stem}.pdf", stage / "tex" / f"{name}-{stem}.tex"
         return typeset(Job(paper, pdf, tex), engine)
 
-    def subject(variant: Variant) -> Source:
-        stem = file_stem(variant.student)
-        (stage / "reponses" / f"{stem}.xlsx").write_bytes(student_workbook(key, variant))
-        return source("sujet", papers.subject(cover, copy_of(key, variant), wording), stem)
-
-    def corrige(variant: Variant) -> Source:
-        paper = papers.corrige(cover, copy_of(key, variant), wording)
-        return source("corrige", paper, file_stem(variant.student))
-
-    for title, file, write in (("Subjects", SUBJECTS, subject), ("Corrigés", CORRIGES, corrige)):
-        advance = counter(progress, title, len(key.variants))
-        with closing(in_parallel(write, key.variants, chunk=10)) as sources:
-            print_papers(sources, engine, stage / file, advance)
-    grille = papers.grille(cover, (copy_of(key, variant) for variant in key.variants), wording)
-    print_papers([Job(grille, stage / GRILLE, stage / "tex" / "grille.tex")], engine)
+    subject, corrige = papers.subject(cover, copy, wording), papers.corrige(cover, copy, wording)
+    return source("sujet", subject), source("corrige", corrige)
 
 
 def _stale(earlier: Key, folder: Path) -> list[str]:

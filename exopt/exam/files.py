@@ -5,13 +5,15 @@ import os
 import re
 import shutil
 import tempfile
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from exopt.core.errors import InputError
 from exopt.core.limits import MAX_FILE_BYTES
 
+_STAGE = ".exopt-staging-"
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -53,7 +55,8 @@ def staging(folder: Path, first: Iterable[str] = (), stale: Iterable[str] = ()) 
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(prefix=".exopt-", dir=folder))
+        _sweep(folder)
+        stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
     except OSError as error:
         raise _cannot_write(error, folder) from None
     try:
@@ -63,6 +66,14 @@ def staging(folder: Path, first: Iterable[str] = (), stale: Iterable[str] = ()) 
         raise _cannot_write(error, folder) from None
     finally:
         shutil.rmtree(stage, ignore_errors=True)
+
+
+def _sweep(folder: Path) -> None:
+    """Removes what a killed run left. A recent stage may be that of a run still going."""
+    for stage in folder.glob(f"{_STAGE}*"):
+        with suppress(OSError):
+            if time.time() - stage.stat().st_mtime > 86_400:
+                shutil.rmtree(stage)
 
 
 def _move_in(stage: Path, folder: Path, first: list[str], stale: Iterable[str]) -> None:

@@ -23,10 +23,12 @@ if TYPE_CHECKING:
 MAX_PRINTED_STEPS = 60
 MAX_PRINTED_SIZE = 20  # variables and constraints together
 
-_USUAL = ("simplex", "two-phase", "branch-and-bound", "gauss", "farkas")
+_LINEAR = ("simplex", "two-phase", "branch-and-bound")
+_SYSTEMS = ("gauss", "farkas")
 _NON_LINEAR = ("kkt", "lagrange", "critical-points")
 _ITERATIVE = ("line-search", "gradient", "projected-gradient")
 _TABLES = ("transport", "assignment", "game", "least-squares", "max-flow", "tsp", "knapsack")
+_TABLES += ("gauss", "convexity", "linearisation")
 
 
 def family_json(name: str) -> dict[str, Any]:
@@ -138,9 +140,8 @@ def _preferred(problem: Problem) -> list[str]:
     usual: tuple[str, ...]
     if program is None:
         usual = ("critical-points",) if "function" in problem.data else _TABLES
-        usual += (*_TABLES, "gauss", "convexity", "linearisation")
     elif program.is_linear:
-        usual = _USUAL
+        usual = _SYSTEMS if program.is_system else _LINEAR
     elif program.constraints or program.sign_constraints() or program.objective.degree <= 2:
         usual = _NON_LINEAR
     else:

@@ -7,9 +7,8 @@ therefore be inserted, and a block copied to add a step.
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from exopt.core import kinds
 from exopt.core.errors import InputError
@@ -31,8 +30,7 @@ _MARK = "exopt:"
 _TAG = re.compile(r"([^.]+)\.(.+)#(\d{1,4})")
 
 
-@dataclass(frozen=True)
-class _Box:
+class _Box(NamedTuple):
     """A cell of the blank workbook."""
 
     column: int  # from 0, after the tags
@@ -42,8 +40,7 @@ class _Box:
     options: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class _Row:
+class _Row(NamedTuple):
     boxes: tuple[_Box, ...] = ()
     tag: str = ""
 

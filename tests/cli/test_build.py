@@ -7,6 +7,7 @@ import pytest
 from pypdf import PdfReader
 
 from exopt.exam.files import file_stem
+from tests.cli.outputs import files, text_of
 from tests.exam.exams import DRAWN, HEAD, MANUAL, write
 
 BUILD = ("build", "exam.toml", "--roster", "roster.csv")
@@ -17,15 +18,6 @@ NAMES = ["Test_A & B #1 50%", r"\input{x}", "=1+1", "<b>x</b>", "../x"]
 def exam(tmp_path):
     write(tmp_path, HEAD + DRAWN + MANUAL)
     write(tmp_path, "id;nom\n00223;Élève Cœur-Témoin\nE002;Deux\n", "roster.csv")
-
-
-def files(folder="build"):
-    paths = (path for path in Path(folder).rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
-
-
-def text_of(path):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
 
 
 @pytest.mark.parametrize("engine", ["typst", pytest.param("latex", marks=pytest.mark.needs("tex"))])

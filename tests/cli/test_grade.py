@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.test_build import files, text_of
+from tests.cli.outputs import files, text_of
 from tests.exam.exams import EVEN, HEAD, MANUAL, OWN, RIGHT, write, write_json
 
 GRADE = ("grade", "build/key.json", "answers")

@@ -6,7 +6,7 @@ from exopt.core.errors import InputError
 from exopt.exam.batch import grade_batch
 from exopt.exam.submissions import answer_files, read_file
 from tests.exam.exams import HEAD, OWN, make_key, write
-from tests.exam.test_roster import ods, xlsx
+from tests.exam.sheets import ods, xlsx
 
 FINALS = HEAD + "late_penalty = 1\n" + OWN + 'questions = ["x", "z"]\nweights = { x = 1, z = 1 }\n'
 FIRST = {"student": "00223", "answers": {"ex1": {"x": "(5/3 ; 2/3)", "z": 2.33}}}
