@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from exopt.core.polynomial import natural_key
 
-WORD = re.compile(r"[^\W\d]\w*")
+WORD = re.compile(r"[^\W\d]\w*'{0,2}")
 FUNCTIONS = {
     **{name: name for name in ("sqrt", "exp", "ln", "cos", "sin", "tan", "abs")},
     "log": "ln",
@@ -24,7 +24,7 @@ _LONGEST_PRODUCT = 24
 
 def plain_name(word: str) -> str:
     """`x_1` is `x1`; any other underscore belongs to the name."""
-    return re.sub(r"^([^\W\d_]+)_([0-9]+)$", r"\1\2", word)
+    return re.sub(r"^([^\W\d_]+)_([0-9]+'*)$", r"\1\2", word)
 
 
 def column_order(names: Iterable[str]) -> tuple[str, ...]:

@@ -36,3 +36,14 @@ def maximand(program: Program) -> Polynomial:
 
 def normal_program(program: Program) -> Hashable:
     return maximand(program), normal_rows(all_rows(program)), program.integers
+
+
+def written_row(row: Constraint) -> Hashable:
+    return normal_row(row), row.relation
+
+
+def written_parts(program: Program) -> frozenset[Hashable]:
+    """Where the form is what is asked, only the order of rows and their scale are free."""
+    rows = map(written_row, program.constraints)
+    domains = (frozenset(program.sign_constraints()), program.integers, program.binaries)
+    return frozenset([(program.sense, program.objective), *rows, domains])

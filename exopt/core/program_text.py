@@ -169,7 +169,7 @@ class _Builder:
         if statements.sense:
             with _on_line(statements.objective_line):
                 objective = self.objective(statements.objective)
-        rows = []
+        rows: list[tuple[Constraint, str | None]] = []
         for comparison in statements.comparisons:
             with _on_line(comparison.line):
                 rows += self.compare(comparison, strict=statements.sense is None)

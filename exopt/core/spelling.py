@@ -35,7 +35,7 @@ _SIGNS = str.maketrans(
         "√": " sqrt ",
         "∞": "inf",
         "→": "->",
-        "’": "'",
+        **dict.fromkeys("’′", "'"),
         "\t": " ",
     }
 )
@@ -81,6 +81,8 @@ def respell(text: str) -> str:
         text = re.sub(f"([{''.join(GREEK)}])(_?[0-9]+|_\\{{[0-9]+\\}})?", _spell_greek, text)
     text = text.translate(_SIGNS).replace("{,}", ",").replace("**", "^")
     text = re.sub(r"_\{([\w,]{1,20})\}", lambda m: "_" + m[1].replace(",", "") + _gap(m), text)
+    text = re.sub(r'(?<=[0-9])"', "''", text)
+    text = re.sub(r"\b([a-z])('{1,2})_?([0-9]+)", r"\1\3\2", text)
     for typed, meant in (("=<", "<="), ("=>", ">="), ("==", "="), ("< =", "<="), ("> =", ">=")):
         text = text.replace(typed, meant)
     return text.strip()

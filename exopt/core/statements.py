@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from exopt.core.names import WORD
 from exopt.core.program import Sense
 from exopt.core.spelling import respell
 from exopt.core.syntax import Malformed, excerpt
 
 RELATION = re.compile(r"(<=|>=|=|<|>)")
-_NAME = r"[^\W\d]\w*"
+_NAME = WORD.pattern
 _SENSE = r"(max|min)(?:imi[sz]er?|imum|imisation|imization)?"
 _HEAD = rf"(?:{_NAME}(?: ?\([\w ,;]*\))?|\( ?{_NAME} ?\)) ?="
 _OBJECTIVES = tuple(
@@ -99,6 +100,13 @@ def split_outside_brackets(text: str, separator: re.Pattern[str]) -> list[str]:
 
 # A comma between two digits is a decimal comma, unless the first ends a name.
 SEPARATOR = re.compile(r";|(?<![0-9]),|,(?![0-9])|(?<=[^\W\d][0-9]),| (?:et|and) ")
+
+
+def is_keyword(name: str) -> bool:
+    """Whether a variable of this name could be taken for a word of the text form."""
+    words = rf"{_SENSE}(?:[0-9_]\w*)?|sc|st|sous|avec|et|and|in|dans|inf|end|fin|variables|est|sont"
+    whole = (words, "contraintes?|constraints?", *_DOMAINS.values())
+    return any(re.fullmatch(pattern, name, re.IGNORECASE) for pattern in whole)
 
 
 def read_statements(text: str) -> Statements:

@@ -32,10 +32,10 @@ number: NUMBER
 SIGN: "+" | "-"
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)(§[+-]?[0-9]+)?/
 FUNCTION: /§[a-z]+/
-NAME: /[^\W\d]\w*/
+NAME: /[^\W\d]\w*'{0,2}/
 %ignore /\s+/
 """
-_WORDS = re.compile(r"(?P<number>[0-9]+(?:,[0-9]+)?)|[^\W\d]\w*")
+_WORDS = re.compile(r"(?P<number>[0-9]+(?:,[0-9]+)?)|[^\W\d]\w*'{0,2}")
 _THOUSANDS = re.compile(r"(?<![\w.,^])[1-9][0-9]{0,2}(?: +[0-9]{3})+(?![0-9])")
 _EXPONENT = re.compile(r"(?<![\w.,])([0-9]+[.,]?[0-9]*|[.,][0-9]+)[eE]([+-]?[0-9]+)")
 # `cos 2x` is cos(2x), whereas `√2x` is x√2.

@@ -7,8 +7,10 @@ from typing import Any
 from exopt.core.checks import Proportional, Satisfies
 from exopt.core.exercise import Question
 from exopt.core.kinds import IntervalKind, MatrixKind, SetKind, VectorKind
+from exopt.core.normal_form import written_parts, written_row
 from exopt.core.numbers import ZERO, is_symbolic
 from exopt.core.polynomial import Polynomial
+from exopt.core.program import Program
 from exopt.core.results import Note, QuestionResult, Verdict
 from exopt.core.symbolic import as_sympy
 from exopt.grader.closeness import likeliest, readings
@@ -35,7 +37,10 @@ def grade_value(question: Question, given: Any, context: Context) -> Outcome:
             notes = (Note("carried"),) if verdict == "carried" else ()
             return Outcome(QuestionResult(verdict, earned, points, notes=notes, given=given), value)
         targets.append((target, verdict))
-    return Outcome(_wrong(question, given, targets, context), own_work(question, given))
+    result = _wrong(question, given, targets, context)
+    # A program with next to nothing right in it is another problem's.
+    foreign = isinstance(given, Program) and not (result.points or result.mistake)
+    return Outcome(result, None if foreign else own_work(question, given))
 
 
 def _targets(question: Question, given: Any, context: Context) -> Iterator[tuple[Any, Verdict]]:
@@ -56,6 +61,8 @@ def _targets(question: Question, given: Any, context: Context) -> Iterator[tuple
 
 def _stands_for(question: Question, given: Any, target: Any) -> Any:
     tolerance = tolerance_of(question)
+    if isinstance(given, Program) and isinstance(target, Program):
+        return given if written_parts(given) == written_parts(target) else NOTHING
     if same(question.kind, given, target, tolerance):
         return target
     if isinstance(question.check, Proportional):
@@ -108,6 +115,12 @@ def _wrong(
 
 def _difference(question: Question, given: Any, expected: Any) -> Note | None:
     kind, tolerance = question.kind, tolerance_of(question)
+    if isinstance(given, Program) and isinstance(expected, Program):
+        typed, wanted = written_parts(given), written_parts(expected)
+        strays = [row for row in given.constraints if written_row(row) not in wanted]
+        objective = (given.sense, given.objective) not in wanted
+        others = len(wanted - typed) > len(strays) + objective
+        return Note("form-differs", {"rows": strays, "objective": objective, "others": others})
     if isinstance(kind, SetKind):
         extra, missing = set_differences(kind, given, expected, tolerance)
         return Note("set-differs", {"extra": extra, "missing": missing})

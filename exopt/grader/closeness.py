@@ -43,7 +43,7 @@ def accepts(given: Exact, exact: Exact, tolerance: Tolerance) -> bool:
         return False
     # A long decimal is not the exact value, however many of its digits are right.
     may_be_exact = is_symbolic(given) or value.denominator < 10**30
-    if may_be_exact and abs(value - target) <= _SAME_IRRATIONAL * max(abs(target), 1):
+    if may_be_exact and abs(value - target) <= _SAME_IRRATIONAL * (abs(target) + 1):
         return True
     return _near(value, target, tolerance)
 

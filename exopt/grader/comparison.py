@@ -18,7 +18,7 @@ from exopt.core.kinds import (
     SubsetKind,
     VectorKind,
 )
-from exopt.core.normal_form import normal_program, normal_rows
+from exopt.core.normal_form import normal_program, normal_rows, written_parts
 from exopt.core.numbers import ZERO, Interval
 from exopt.core.polynomial import Polynomial
 from exopt.core.results import Cell
@@ -120,6 +120,11 @@ def share(kind: Kind, given: Any, expected: Any, tolerance: Tolerance) -> Fracti
     if isinstance(kind, ConstraintsKind):
         typed, wanted = normal_rows(given), normal_rows(expected)
         return _net(len(typed & wanted), len(typed - wanted), len(wanted))
+    if isinstance(kind, ProgramKind):
+        parts, asked = written_parts(given), written_parts(expected)
+        # The domains alone, which every copy shares, are worth nothing.
+        right = len(parts & asked)
+        return _net(2 * right, len(parts - asked), 2 * len(asked)) if right > 1 else ZERO
     if isinstance(kind, IntervalKind):
         return Fraction(1, 2) if same_ends(given, expected, tolerance) else ZERO
     verdicts = [(same(k, a, b, tolerance), b) for _, k, a, b in _pairs(kind, given, expected)]

@@ -61,12 +61,12 @@ def grade_program(question: Question, given: Program | None, context: Context) -
         "partial" if earned else "wrong",
         earned,
         points,
-        named.name if named else None,
+        named.name if named else next((n.name for n in notes if n.name == "wrong-sense"), None),
         (named, *notes) if named else tuple(notes),
         given=given,
     )
-    # A model with nothing right in it is not this problem's, and nothing is carried from it.
-    return Outcome(result, given if earned and given.is_linear else None)
+    # A model with next to nothing right in it is another problem's: nothing follows from it.
+    return Outcome(result, given if (named or earned >= points / 4) and given.is_linear else None)
 
 
 def _check_size(given: Program, key: Program) -> None:
@@ -193,9 +193,10 @@ def _share(given: Program, key: Program) -> Fraction:
         key.binaries,
     )
     earned = _OBJECTIVE * objective + _ROWS * rows
-    # Rows without data, such as those of an assignment, are the same on every copy.
-    if not objective and all(_is_bare(row) for row in typed & wanted):
-        return earned / 3
+    # Parts without data, such as the rows of an assignment, are the same on every copy.
+    bare_objective = _is_bare(Constraint(key.objective, "=", ZERO))
+    if (bare_objective or not objective) and all(_is_bare(row) for row in typed & wanted):
+        return earned / 4
     return min(earned + _DOMAINS * (domains and earned > 0), _MOST_PARTIAL)
 
 

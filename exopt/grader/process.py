@@ -72,7 +72,7 @@ def _walk(
     steps: list[_Step] = []
 
     def is_key_step(given: Work, index: int) -> bool:
-        whole = legible(dict(given)) == given
+        whole = legible(given) == given
         return whole and index < len(key) and same(record, given, key[index], trails.tolerance)
 
     for given in typed:
@@ -94,7 +94,7 @@ def _walk(
 
 def _repeats(given: Work, steps: Sequence[_Step], trails: Trails) -> bool:
     """Whether it copies an earlier step, and the method does not itself come back to that one."""
-    if legible(dict(given)) is None or all(exactly(given) != exactly(s.given) for s in steps):
+    if legible(given) is None or all(exactly(given) != exactly(s.given) for s in steps):
         return False
     for path in (trails.true, trails.own) if not trails.strayed else (trails.true,):
         probe = replace(path, current={})

@@ -6,7 +6,7 @@ True
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from exopt.core.kinds import (
@@ -299,7 +299,7 @@ def _step(fields: Sequence[Field], raw: Any) -> dict[str, Any]:
     return step
 
 
-def legible(step: dict[str, Any]) -> dict[str, Any] | None:
+def legible(step: Mapping[str, Any]) -> dict[str, Any] | None:
     """A step for display: without its unreadable fields, or None if it has no other."""
     kept = {name: None if isinstance(v, Malformed) else v for name, v in step.items()}
     return kept if any(value is not None for value in kept.values()) else None
