@@ -34,7 +34,8 @@ def decode(data: bytes, file: str | None = None) -> str:
         if data.startswith(start):
             raise InputError(f"this file is {what}; save it as plain text, in UTF-8", file)
     try:
-        text = data.decode(_encoding(data))
+        encoding = _encoding(data)
+        text = data.decode(encoding, "stray-cp1252" if encoding.startswith("utf-8") else "strict")
     except UnicodeDecodeError:
         raise InputError("this file is cut or damaged; save it again, in UTF-8", file) from None
     if _CONTROL.search(text):
@@ -50,11 +51,20 @@ def _encoding(data: bytes) -> str:
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if 4 * max(even, odd) > len(data):
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return max(_LEGACY, key=lambda encoding: _plausibility(data, encoding))
-    return "utf-8"
+    tried = data.decode("utf-8", "replace")
+    strays = tried.count("\ufffd")
+    # A UTF-8 file may have had a line added in an older encoding.
+    if len(tried) - len(tried.encode("ascii", "ignore")) >= 2 * strays:
+        return "utf-8"
+    return max(_LEGACY, key=lambda encoding: _plausibility(data, encoding))
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("stray-cp1252", _as_cp1252)
 
 
 def _plausibility(data: bytes, encoding: str) -> int:

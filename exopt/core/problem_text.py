@@ -14,6 +14,8 @@ from typing import Any
 from exopt.core.errors import InputError
 from exopt.core.expansion import check_digits, division_by_zero
 from exopt.core.limits import MAX_DIGITS, MAX_PROBLEM_CHARACTERS
+from exopt.core.lp_format import is_lp, parse_lp
+from exopt.core.mps_format import is_mps, parse_mps
 from exopt.core.problem import Problem
 from exopt.core.program_text import NonPolynomialObjective, build_program, warn_of_doubts
 from exopt.core.spelling import respell
@@ -32,6 +34,10 @@ def parse_problem(text: str, file: str | None = None) -> Problem:
         text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
         if not text.strip():
             raise InputError("the problem is empty; write one such as 'max 2x1 + x2'")
+        if is_mps(text):
+            return Problem(parse_mps(text, file))
+        if is_lp(text):
+            return Problem(parse_lp(text, file))
         table = _table(text)
         return _program(text, file) if table is None else table_problem(table)
     except InputError as error:
@@ -118,7 +124,8 @@ def _exact(name: str, value: object, depth: int = 0) -> Any:
 
 
 def _program(text: str, file: str | None) -> Problem:
-    lines, data = text.split("\n"), {}
+    lines = text.split("\n")
+    data: dict[str, Any] = {}
     for number, line in enumerate(lines, 1):
         if line.lstrip().startswith("@"):
             try:
