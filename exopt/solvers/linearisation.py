@@ -1,0 +1,96 @@
+"""A convex piecewise-linear problem as a linear program, by its epigraph.
+
+Each maximum is replaced by a variable t that bounds all its pieces from above; minimising brings t
+down onto the greatest (Boyd and Vandenberghe, *Convex Optimization*, section 4.3).
+
+>>> x = Polynomial.variable("x")
+>>> linearise(Piecewise("max-affine", ("x",), (Maximum((x, 2 - x)),)))[1].text()
+'min t\\ns.c.\\n-x + t >= 0\\nx + t >= 2\\nx, t libres\\nvariables x, t'
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations
+from math import comb
+
+from exopt.core.numbers import Vector
+from exopt.core.piecewise import Maximum, Piecewise
+from exopt.core.polynomial import Polynomial
+from exopt.core.program import Constraint, Program, Sign, indexed
+from exopt.solvers.linear_algebra import particular_solution, rank
+
+_MOST_SYSTEMS = 500
+
+
+@dataclass(frozen=True)
+class AuxiliaryVariable:
+    name: str
+    term: Maximum
+    rows: tuple[Constraint, ...]
+
+
+@dataclass(frozen=True)
+class Corner:
+    """A vertex of the linear program, without its auxiliary variables."""
+
+    x: Vector
+    terms: Vector
+    value: Fraction
+
+
+def linearise(problem: Piecewise) -> tuple[tuple[AuxiliaryVariable, ...], Program]:
+    """All variables are free, and the rows are those of the terms, then the problem's own."""
+    names = ("t",) if len(problem.terms) == 1 else indexed("t", len(problem.terms))
+    steps = []
+    for name, term in zip(names, problem.terms, strict=True):
+        t = Polynomial.variable(name)
+        rows = tuple(Constraint(t - (f - f.constant), ">=", f.constant) for f in term.pieces)
+        steps.append(AuxiliaryVariable(name, term, rows))
+    objective = Polynomial.linear([term.weight for term in problem.terms], names)
+    constraints = (*(row for step in steps for row in step.rows), *problem.constraints)
+    variables = (*problem.variables, *names)
+    return tuple(steps), Program(
+        "min", variables, objective, constraints, ("free",) * len(variables)
+    )
+
+
+def with_signs(program: Program) -> Program:
+    """As one writes it, a row t ≥ 0 being the sign of t."""
+    bounds = {n: Constraint(Polynomial.variable(n), ">=", Fraction(0)) for n in program.variables}
+    signs: tuple[Sign, ...] = tuple(
+        ">=0" if bound in program.constraints else "free" for bound in bounds.values()
+    )
+    rows = tuple(row for row in program.constraints if row not in bounds.values())
+    return replace(program, constraints=rows, signs=signs)
+
+
+def corners(problem: Piecewise) -> tuple[Corner, ...]:
+    """The points where enough kinks and constraints meet; none if they are too many to list."""
+    names = problem.variables
+    forced = [row.lhs - row.rhs for row in problem.constraints if row.relation == "="]
+    kinks = list(_kinks(problem))
+    free = len(names) - (rank([f.coefficients(names) for f in forced]) if forced else 0)
+    if comb(len(kinks), free) > _MOST_SYSTEMS:
+        return ()
+    found = set()
+    for chosen in combinations(kinks, free):
+        equations = [*forced, *(equation for equation, _, _ in chosen)]
+        A = [equation.coefficients(names) for equation in equations]
+        x = particular_solution(A, [-equation.constant for equation in equations])
+        if x is None or rank(A) < len(names) or not problem.admits(x):
+            continue
+        point, values = problem.point(x), problem.term_values(x)
+        if all(piece is None or piece.at(point) == values[k] for _, k, piece in chosen):
+            found.add(tuple(x))
+    return tuple(Corner(x, problem.term_values(x), problem.value(x)) for x in sorted(found))
+
+
+def _kinks(problem: Piecewise) -> Iterator[tuple[Polynomial, int, Polynomial | None]]:
+    """Each equation, with the term and the piece that must be greatest for it to be a kink."""
+    for k, term in enumerate(problem.terms):
+        for first, second in combinations(term.pieces, 2):
+            yield first - second, k, first
+    for row in problem.constraints:
+        if row.relation != "=":
+            yield row.lhs - row.rhs, 0, None
