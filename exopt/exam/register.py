@@ -1,5 +1,6 @@
 """Telling which of the key's students a submission is from."""
 
+import unicodedata
 from collections import defaultdict
 from dataclasses import replace
 
@@ -51,7 +52,7 @@ class Register:
 
 
 def _loose(student: str) -> str:
-    return "".join(student.casefold().split()).lstrip("0")
+    return "".join(unicodedata.normalize("NFKC", student).casefold().split()).lstrip("0")
 
 
 def _words(name: str) -> str:

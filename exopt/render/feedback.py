@@ -1,5 +1,6 @@
 """A graded answer as blocks: what the student wrote, with its wrong cells marked, and why."""
 
+import logging
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -7,6 +8,7 @@ from typing import Any
 
 from exopt.core import kinds
 from exopt.core.checks import Equal
+from exopt.core.errors import InputError
 from exopt.core.exercise import Exercise, Question
 from exopt.core.results import Cell as Place
 from exopt.core.results import Note, QuestionResult
@@ -76,7 +78,15 @@ class _Writer:
         return self.wording.label(self.ex, name, self.q)
 
     def notes(self, notes: Iterable[Note]) -> Blocks:
-        return tuple(block for note in notes for block in self.wording.note(self.ex, self.q, note))
+        blocks: list[Block] = []
+        for note in notes:
+            try:
+                blocks += self.wording.note(self.ex, self.q, note)
+            except InputError:
+                raise
+            except Exception:  # our fault, and one remark must not hold back a class's feedback
+                logging.getLogger(__name__).exception("exopt failed to word %s", note.name)
+        return tuple(blocks)
 
     def step_title(self, index: int, verdict: str) -> Blocks:
         kind = self.q.kind

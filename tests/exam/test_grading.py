@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from exopt.core.errors import InputError
+from exopt.core.results import Note, QuestionResult
 from exopt.exam.batch import grade_batch
 from exopt.exam.gradebook import notes_csv, notes_xlsx
 from exopt.exam.grading import Correction, Submission, copy_json, grade_copy, mark_of
@@ -16,6 +17,7 @@ from exopt.exam.report import common_mistakes, distribution, report_blocks
 from exopt.exam.results import feedback_paper
 from exopt.exam.roster import Student
 from exopt.exam.settings import Exam
+from exopt.render.feedback import feedback_text
 from exopt.render.text import to_text
 from tests.exam import exams
 from tests.exam.exams import EVEN, HEAD, MANUAL, OWN, RIGHT, TABLEAUX, answers_of, make_key
@@ -146,6 +148,7 @@ def test_unknown_duplicate_and_absent_students_are_reported_and_get_no_zero(tmp_
     "who",
     [
         {"student": "223"},
+        {"student": "００２２３"},
         {"student": "00223@EXAMPLE.org"},
         {"student": "other@example.org", "name": "00223 etudiant"},
     ],
@@ -225,3 +228,11 @@ def test_what_was_never_asked_counts_for_nothing(tmp_path):
     assert [row[name] for name in ("mark", "status", "max_points")] == ["10", "graded", "4"]
     assert (row["ex1.x"], row["ex1.y"]) == ("", "0")
     assert "cours" not in to_text(feedback_paper(key, batch.copies[0]).blocks)
+
+
+def test_a_remark_that_cannot_be_worded_is_logged_and_holds_nothing_back(tmp_path, caplog):
+    key = make_key(tmp_path, HEAD + OWN)
+    ex = pose(key, key.variants[0].exercises[0])
+    result = QuestionResult("wrong", Fraction(0), Fraction(1), notes=(Note("no-such-note"),))
+    assert feedback_text(wording_of(key), ex, ex.questions[2], result) == "Faux."
+    assert "no-such-note" in caplog.text
