@@ -22,6 +22,7 @@ from exopt.exam.roster import read_roster
 from exopt.exam.workbook import student_workbook
 from exopt.exam.xlsx import is_untouched
 from exopt.render import papers
+from exopt.render.document import Table
 from exopt.render.layout import Paper
 from exopt.render.pdf import Engine, Job, Source, choose_engine, print_papers, typeset
 
@@ -103,12 +104,14 @@ def copy_of(key: Key, variant: Variant) -> papers.Copy:
 def _print(key: Key, stage: Path, engine: Engine | None, progress: Progress) -> None:
     """One pass words all of a student's papers. The corrigés then wait their turn on disk."""
     total = len(key.variants)
+    rows: list[tuple[str, str, Table]] = []
     (stage / "reponses").mkdir()
     sets = in_parallel(partial(_papers, key, stage, engine), key.variants, chunk=10)
     with closing(sets), tempfile.TemporaryFile(dir=stage) as waiting:
 
         def subjects() -> Iterator[Source]:
-            for subject, corrige in sets:
+            for subject, corrige, row in sets:
+                rows.append(row)
                 pickle.dump(corrige, waiting)
                 yield subject
 
@@ -116,14 +119,14 @@ def _print(key: Key, stage: Path, engine: Engine | None, progress: Progress) -> 
         waiting.seek(0)
         corriges = (pickle.load(waiting) for _ in key.variants)
         print_papers(corriges, engine, stage / CORRIGES, counter(progress, "Corrigés", total))
-    copies = (copy_of(key, variant) for variant in key.variants)
-    grille = papers.grille(cover_of(key), copies, wording_of(key))
-    print_papers([Job(grille, stage / GRILLE, stage / "tex" / "grille.tex")], engine)
+    grille = papers.grille(cover_of(key), rows, wording_of(key))
+    typeset(Job(grille, tex=stage / "tex" / "grille.tex"), None)
+    print_papers(map(Job, papers.volumes(grille)), engine, stage / GRILLE, batch=3)
 
 
 def _papers(
     key: Key, stage: Path, engine: Engine | None, variant: Variant
-) -> tuple[Source, Source]:
+) -> tuple[Source, Source, tuple[str, str, Table]]:
     cover, copy, wording = cover_of(key), copy_of(key, variant), wording_of(key)
     stem = file_stem(variant.student)
     (stage / "reponses" / f"{stem}.xlsx").write_bytes(student_workbook(key, variant))
@@ -133,7 +136,8 @@ def _papers(
         return typeset(Job(paper, pdf, tex), engine)
 
     subject, corrige = papers.subject(cover, copy, wording), papers.corrige(cover, copy, wording)
-    return source("sujet", subject), source("corrige", corrige)
+    row = (copy.code, copy.student, papers.final_answers(copy, wording))
+    return source("sujet", subject), source("corrige", corrige), row
 
 
 def _stale(earlier: Key, folder: Path) -> list[str]:

@@ -34,10 +34,10 @@ def run_latex(source: str) -> Compiled:
     with TemporaryDirectory(prefix="exopt-") as name:
         folder = Path(name)
         (folder / "papers.tex").write_text(source, encoding="utf-8")
-        # Only a table that breaks across pages needs another run, to settle its widths.
+        # Only a header that is repeated from page to page needs another run, for its widths.
         for _ in range(3):
             log = _pdflatex(program, folder, source)
-            if "Rerun LaTeX" not in log:
+            if "Rerun LaTeX" not in log or "\\endhead" not in source:
                 break
         pages = tuple(map(int, re.findall(r"^Paper of (\d+) pages\.$", log, re.MULTILINE)))
         if not (folder / "papers.pdf").exists():

@@ -20,7 +20,7 @@ def picture(figure: Figure) -> str:
             }
             pen |= changes
             lines.append("".join(f"\\{name}{{{v}}}" for name, v in changes.items()) + command)
-    return "\n".join([*lines, "\\end{picture}"])
+    return "%\n".join([*lines, "\\end{picture}"])
 
 
 def _strokes(shape: Shape) -> Iterator[tuple[str, float, str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache, partial
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 from exopt.core import kinds
@@ -30,6 +30,7 @@ from exopt.render.wording import COMMON, Wording
 
 TEMPLATE = "papers.md.j2"
 QR_SIZE = 25  # millimetres
+VOLUME = 50  # variants
 
 
 @dataclass(frozen=True)
@@ -87,20 +88,31 @@ def corrige(cover: Cover, copy: Copy, wording: Wording, with_statement: bool = T
     return replace(paper, entries=_entries(cover, copy, wording, to_fill=False))
 
 
-def grille(cover: Cover, copies: Iterable[Copy], wording: Wording) -> Paper:
-    """Each variant's final answers, once, however many students share it."""
+def grille(cover: Cover, rows: Iterable[tuple[str, str, Table]], wording: Wording) -> Paper:
+    """From each copy's code, student and `final_answers`. A shared variant comes once."""
     tables: dict[str, Table] = {}
     students: dict[str, list[str]] = {}
-    for copy in copies:
-        if copy.code not in tables:
-            tables[copy.code] = _final_answers(copy, wording)
-        if copy.student and not cover.anonymous:
-            students.setdefault(copy.code, []).append(copy.student)
+    for code, student, table in rows:
+        tables.setdefault(code, table)
+        if student and not cover.anonymous:
+            students.setdefault(code, []).append(student)
     blocks: list[Block] = []
     for code, table in tables.items():
         blocks += wording.macro(TEMPLATE, "grille_heading", code, students.get(code, []))
         blocks.append(table)
     return _paper(cover, Copy(()), wording, _words(wording, "grille"), blocks)
+
+
+def volumes(paper: Paper) -> list[Paper]:
+    """A grille in lengths that an engine sets in little memory, each numbered in its footer."""
+    starts = [index for index, block in enumerate(paper.blocks) if isinstance(block, Heading)]
+    cuts = list(pairwise([0, *starts[VOLUME::VOLUME], len(paper.blocks)]))
+    if len(cuts) == 1:
+        return [paper]
+    return [
+        replace(paper, blocks=paper.blocks[start:end], footer=f"{paper.footer} ({n}/{len(cuts)})")
+        for n, (start, end) in enumerate(cuts, 1)
+    ]
 
 
 def titled(
@@ -184,12 +196,14 @@ def _marking_scheme(exercise: Exercise, wording: Wording) -> Blocks:
     for number, q in enumerate(exercise.questions, 1):
         asked = (Text(f"{number}. "), *wording.label(exercise, q.id))
         answer = _short_answer(exercise, q, wording)
+        if isinstance(q.kind, kinds.ProgramKind):
+            answer = (Text(_words(wording, "as_above"), italic=True),)
         rows.append((Cell(asked), Cell(answer), _cell(_words(wording, "number", q.points))))
     table = Table(tuple(rows), "ppr", frozenset({0, 1, len(rows)}), header_rows=1)
     return (*_phrase(wording, "marking_scheme"), table)
 
 
-def _final_answers(copy: Copy, wording: Wording) -> Table:
+def final_answers(copy: Copy, wording: Wording) -> Table:
     rows: list[tuple[Cell, ...]] = []
     rules = set()
     for index, exercise in enumerate(copy.exercises, 1):

@@ -91,11 +91,13 @@ def print_papers(
     engine: Engine | None,
     merged: Path | None = None,
     progress: Callable[[int], None] = lambda done: None,
+    batch: int = LATEX_BATCH,
 ) -> None:
     """Writes each job's files, and all the papers to `merged`, each on an even number of pages.
 
     Jobs are taken as the engine needs them, so that memory does not grow with the class.
     With no engine only the LaTeX sources are written. `progress` is told how many more are done.
+    LaTeX sets `batch` papers in one run.
     """
     sources = (typeset(job, engine) if isinstance(job, Job) else job for job in jobs)
     if engine is None:
@@ -103,15 +105,15 @@ def print_papers(
             progress(1)
         return
     with _bound(merged) as binder:
-        for paths, compiled in _compiled(sources, engine):
-            batch = Batch(compiled)
-            if len(batch.papers) != len(paths):
+        for paths, compiled in _compiled(sources, engine, batch):
+            done = Batch(compiled)
+            if len(done.papers) != len(paths):
                 raise CompileError("layouts/paper.tex.j2 must hold exactly one `paper` environment")
-            for path, pages in zip(paths, batch.papers, strict=True):
+            for path, pages in zip(paths, done.papers, strict=True):
                 if path:
-                    _write(path, extract(batch, pages) if paths[1:] else compiled.pdf)
+                    _write(path, extract(done, pages) if paths[1:] else compiled.pdf)
             if binder:
-                binder.add(batch, batch.papers, two_sided=True)
+                binder.add(done, done.papers, two_sided=True)
             progress(len(paths))
 
 
@@ -133,10 +135,12 @@ def _bound(path: Path | None) -> Iterator[Binder | None]:
         draft.unlink(missing_ok=True)
 
 
-def _compiled(sources: Iterator[Source], engine: Engine) -> Iterator[tuple[Paths, Compiled]]:
+def _compiled(
+    sources: Iterator[Source], engine: Engine, size: int
+) -> Iterator[tuple[Paths, Compiled]]:
     """Batches in order. Both engines run outside Python, so threads can fill the cores."""
     workers = min(os.cpu_count() or 1, MAX_WORKERS)
-    size, run = (LATEX_BATCH, _run_latex) if engine == "latex" else (1, _run_typst)
+    size, run = (size, _run_latex) if engine == "latex" else (1, _run_typst)
     running: deque[tuple[Paths, Future[Compiled]]] = deque()
     pool = ThreadPoolExecutor(workers)
     try:

@@ -65,6 +65,11 @@ def surely_fits(block: Formula | Table) -> bool:
     return len(block.rows) <= LONG // 2 and sum(column_widths(block)) < room
 
 
+def _unbreakable(inlines: Inlines) -> float:
+    formulas = (inline.latex for inline in inlines if isinstance(inline, Math))
+    return max((math_width(f) for f in formulas if "\\left" in f or "\\begin" in f), default=0)
+
+
 def column_widths(table: Table) -> list[float]:
     """In characters. Columns of prose share what the others leave, the narrowest served first."""
     columns = zip(*cells_of(table), strict=True)
@@ -74,6 +79,7 @@ def column_widths(table: Table) -> list[float]:
     room = LINE - _PADDING * len(widths) - sum(w for j, w in enumerate(widths) if j not in prose)
     for served, j in enumerate(prose):
         widths[j] = min(1.1 * widths[j] + 2, max(room / (len(prose) - served), 14))
+        widths[j] = max(widths[j], *(_unbreakable(row[j].content) for row in cells_of(table)))
         room -= widths[j]
     return widths
 

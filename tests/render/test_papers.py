@@ -10,7 +10,16 @@ from exopt.core.kinds import ManualKind
 from exopt.core.problem_text import parse_problem
 from exopt.generator.draw import make_exercise, make_settings
 from exopt.generator.registry import get_family
-from exopt.render.papers import Copy, Cover, corrige, grille, subject, worked
+from exopt.render.papers import (
+    Copy,
+    Cover,
+    corrige,
+    final_answers,
+    grille,
+    subject,
+    volumes,
+    worked,
+)
 from exopt.render.text import to_text
 from exopt.render.wording import Wording
 
@@ -83,9 +92,19 @@ def test_the_corrige_carries_the_marking_scheme():
 
 def test_the_grille_lists_a_shared_variant_once():
     copies = [copy_of(simplex()), copy_of(simplex(), student="00224")]
-    shown = text(grille(COVER, iter(copies), WORDING))
+    rows = ((copy.code, copy.student, final_answers(copy, WORDING)) for copy in copies)
+    shown = text(grille(COVER, rows, WORDING))
     assert shown.count("7/3") == 1
     assert "K7QM (00223, 00224)" in shown
+
+
+def test_a_long_grille_is_cut_between_variants():
+    table = final_answers(copy_of(simplex()), WORDING)
+    whole = grille(COVER, ((f"C{number}", "", table) for number in range(120)), WORDING)
+    parts = volumes(whole)
+    assert [text(part).count("7/3") for part in parts] == [50, 50, 20]
+    assert sum((part.blocks for part in parts), ()) == whole.blocks
+    assert parts[2].footer.endswith("(3/3)")
 
 
 def test_the_stamp_draws_the_qr_code_of_the_link():

@@ -9,7 +9,8 @@ from pypdf import PdfReader
 
 from exopt.core.errors import InputError, InputWarning
 from exopt.render import pdf
-from exopt.render.document import Formula, Heading, Math, Paragraph, Space, Text
+from exopt.render.document import Formula, Heading, Math, Paragraph, Picture, Space, Text
+from exopt.render.figure import Circle, Figure, Label, Line, Polygon
 from exopt.render.latex import to_latex
 from exopt.render.layout import Entry, Paper, own_layouts
 from exopt.render.pdf import Job, choose_engine, print_papers, to_pdf
@@ -32,6 +33,10 @@ def pages(data):
     return [" ".join(page.split()) for page in poppler(data, "-layout").decode().split("\f")[:-1]]
 
 
+def words_of(data):
+    return etree.fromstring(poppler(data, "-bbox"), etree.XMLParser(recover=True)).iter("{*}word")
+
+
 def long_paper(name, count):
     return Paper("Partiel", (says(name), Space(200)) * count, footer=name)
 
@@ -44,8 +49,7 @@ def test_every_block_is_set_and_none_enters_the_margin(engine):
     for words in ("Exercice 1 8 points", "sinon, d’où é", "0,5", "3. trois", "4. quatre", "= 13"):
         assert words in text
     assert text.count("1029") == 45
-    words = etree.fromstring(poppler(data, "-bbox"), etree.XMLParser(recover=True)).iter("{*}word")
-    edges = [float(word.get(side)) for word in words for side in ("xMin", "xMax")]
+    edges = [float(word.get(side)) for word in words_of(data) for side in ("xMin", "xMax")]
     assert 19 * MILLIMETRE < min(edges) < max(edges) < 191.5 * MILLIMETRE
 
 
@@ -85,6 +89,16 @@ def test_a_long_table_breaks_and_repeats_its_header(engine):
 
 
 @engines
+def test_a_figure_puts_each_label_at_its_own_place(engine):
+    lines = [Line(((0, y), (90, y)), dashed=bool(y % 2), arrow=y > 10) for y in range(20)]
+    others = (Polygon(((0, 0), (9, 0), (0, 9)), stroke="ink"), Circle((5, 5), stroke="accent"))
+    figure = Figure(100, 30, (*lines, *others, Label((30, 25), "777", "e", "accent")))
+    data = to_pdf(Paper("Figure", (Picture(figure, ()),)), engine)
+    left = next(float(word.get("xMin")) for word in words_of(data) if word.text == "777")
+    assert left / MILLIMETRE == pytest.approx((210 - 100) / 2 + 30 + 0.7, abs=0.2)
+
+
+@engines
 def test_a_heading_stays_with_what_follows(engine):
     step = (Heading(3, (Text("Étape"),)), says("Voici :"), grid([["case"]] * 6, "c"))
     blocks = tuple(b for height in range(150, 240, 15) for b in (Space(height), *step))
@@ -93,14 +107,13 @@ def test_a_heading_stays_with_what_follows(engine):
 
 
 @engines
-def test_a_batch_gives_each_copy_its_own_file_numbers_and_sheets(engine, tmp_path, monkeypatch):
-    monkeypatch.setattr(pdf, "LATEX_BATCH", 2)
+def test_a_batch_gives_each_copy_its_own_file_numbers_and_sheets(engine, tmp_path):
     counts, done = {"A": 1, "B": 2, "C": 3}, []
     jobs = (
         Job(long_paper(name, count), tmp_path / f"{name}.pdf", tmp_path / f"{name}.tex")
         for name, count in counts.items()
     )
-    print_papers(jobs, engine, tmp_path / "all.pdf", done.append)
+    print_papers(jobs, engine, tmp_path / "all.pdf", done.append, batch=2)
     assert sum(done) == 3
     merged = (tmp_path / "all.pdf").read_bytes()
     feet = ["A page 1/1", "", "B page 1/2", "B page 2/2"]
