@@ -70,7 +70,8 @@ class Plot:
         self._stroke([(frame.left, v), (frame.right + 1, v)], "ink", 0.2, arrow=True)
         self._stroke([(u, frame.bottom), (u, frame.top + 1)], "ink", 0.2, arrow=True)
         self._wishes.append((0, Wish(x, ((frame.right + 0.5, v),), "ink", ((1, 0), (0, 1)))))
-        self._wishes.append((0, Wish(y, ((u, frame.top + 0.2),), "ink", ((0, 1), (1, 0)))))
+        if y:
+            self._wishes.append((0, Wish(y, ((u, frame.top + 0.2),), "ink", ((0, 1), (1, 0)))))
         for value in ticks(window.left, window.right, max(3, int(frame.width / 6.5)), whole):
             at = self._canvas((value, 0))[0]
             if grid and at != u:

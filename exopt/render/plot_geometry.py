@@ -92,7 +92,10 @@ def thinned(points: Sequence[Point], tolerance: float) -> list[Point]:
         first, last = pending.pop()
         if last - first < 2:
             continue
-        gaps = [_gap(point, points[first], points[last]) for point in points[first + 1 : last]]
+        gaps = [
+            distance_to_segment(point, points[first], points[last])
+            for point in points[first + 1 : last]
+        ]
         if (widest := max(gaps)) > tolerance:
             middle = first + 1 + gaps.index(widest)
             kept.add(middle)
@@ -100,7 +103,7 @@ def thinned(points: Sequence[Point], tolerance: float) -> list[Point]:
     return [points[index] for index in sorted(kept)]
 
 
-def _gap(point: Point, start: Point, end: Point) -> float:
+def distance_to_segment(point: Point, start: Point, end: Point) -> float:
     dx, dy = end[0] - start[0], end[1] - start[1]
     px, py = point[0] - start[0], point[1] - start[1]
     along, square = px * dx + py * dy, dx * dx + dy * dy

@@ -42,7 +42,7 @@ def feasible(
     ringed = [] if best is None else [_pair(program, best)]
     plot = region_plot(program, [*stops, *(at for _, at in dots), *ringed], whole=lattice)
     if lattice:
-        _draw_lattice(plot, program)
+        draw_lattice(plot, program)
     for index, cut in enumerate(cuts, 1):
         draw_constraint(plot, cut, program.variables, f"C_{{{index}}}", "accent")
     if level is not None:
@@ -72,7 +72,7 @@ def region_plot(
     """
     names = program.variables
     points = [_pair(program, point) for point in include]
-    plot = Plot(window or _window(program, points), width, height, equal)
+    plot = Plot(window or region_window(program, points), width, height, equal)
     shown = plot.window
     if program.signs == (">=0", ">=0") and all(min(point) >= 0 for point in points):
         plot.line_window = Window(max(shown.left, 0), shown.right, max(shown.bottom, 0), shown.top)
@@ -146,7 +146,9 @@ def _crossings(rows: Sequence[HalfPlane]) -> list[Point]:
     ]
 
 
-def _window(program: Program, include: list[Point]) -> Window:
+def region_window(program: Program, points: Iterable[Any] = (), spread: float = 2.1) -> Window:
+    """`spread` is how far, in sizes of the region, it may stretch to show more of the lines."""
+    include = [_pair(program, point) for point in points]
     rows = half_planes(program)
     signs = [_half_plane(row, program.variables) for row in program.sign_constraints()]
     vertices = [p for p in _crossings(rows) if _within(rows, p)]
@@ -170,7 +172,15 @@ def _window(program: Program, include: list[Point]) -> Window:
     shown = [*vertices, *beyond, *(point for point in include if point in reach)]
     # A line that misses the region by little is worth showing, at its point nearest the origin.
     feet = [(a * c / norm, b * c / norm) for a, b, c in rows if (norm := a * a + b * b)]
-    return _grown(shown, [*intercepts, *(p for p in feet if _within(signs, p))], 2.1)
+    return _grown(shown, [*intercepts, *(p for p in feet if _within(signs, p))], spread)
+
+
+def crossings_window(program: Program, points: Iterable[Any] = ()) -> Window:
+    """Wherever the lines meet, whether in the region or not, with room to see beyond."""
+    rows = half_planes(program)
+    shown = _crossings(rows) or [point for row in rows for point in _intercepts(row)]
+    tight = Window.around([*shown, *points], origin=False, margin=0.5)
+    return tight.with_ratio(4 / 3) if 1 / 5 < tight.width / tight.height < 5 else tight
 
 
 def _grown(needed: list[Point], welcome: list[Point], factor: float) -> Window:
@@ -191,7 +201,7 @@ def _recedes(rows: Sequence[HalfPlane], direction: Point) -> bool:
     return _within([(a, b, 0) for a, b, _ in rows], direction)
 
 
-def _draw_lattice(plot: Plot, program: Program) -> None:
+def draw_lattice(plot: Plot, program: Program) -> None:
     rows = half_planes(program)
     whole = [name in program.integers for name in program.variables]
     if sum(whole) == 1:
