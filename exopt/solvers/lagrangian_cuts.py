@@ -22,7 +22,7 @@ from exopt.core.numbers import ONE, ZERO, Interval, Vector, dot
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import Program
 from exopt.solvers.branch_and_bound import solve_integer
-from exopt.solvers.certificates.lagrangian_dual import BinaryDual
+from exopt.solvers.certificates.binary_dual import BinaryDual
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from math import floor, gcd, lcm
 
 from exopt.core.numbers import ONE, ZERO, Vector, dot
@@ -40,6 +41,15 @@ def common_step(values: Sequence[Fraction]) -> Fraction:
 
 def distance_to_integer(value: Fraction) -> Fraction:
     return min(value % 1, -value % 1)
+
+
+def roundings(program: Program, x: Vector) -> list[Vector]:
+    """x with each of its integer variables rounded down or up."""
+    choices = (
+        (v - v % 1, v - v % 1 + 1) if name in program.integers and v % 1 else (v,)
+        for name, v in program.point(x).items()
+    )
+    return list(product(*choices))
 
 
 @dataclass(frozen=True)
