@@ -1,38 +1,69 @@
-"""The certificate of a 0-1 program's Lagrangian dual, beside that of the program itself."""
+"""Proofs of a dual function's maximum and of the primal optimum, from the program's data alone."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exopt.core.exercise import Certificate, Solution
-from exopt.core.numbers import Vector
+from exopt.core.exercise import Solution
+from exopt.core.numbers import Matrix, Vector, dot
+from exopt.core.polynomial import Polynomial
 from exopt.core.problem import Problem
+from exopt.solvers.certificates.kkt import ConvexOptimum, minimised, normal_rows, states
 
 
 @dataclass(frozen=True)
-class BinaryDual:
-    """θ(λ) is the value, and two lines through that point keep θ from doing better either side."""
+class QuadraticDualOptimum:
+    """`minimiser` cancels ∇ₓL identically, θ is L there, and θ reaches the primal optimum."""
 
-    multiplier: Fraction
-    value: Fraction
-    feasible: Vector  # its line does not improve to the right
-    violating: Vector  # nor does this one's to the left; it is not needed at λ = 0
-    primal: Certificate
+    x: Vector
+    multipliers: Vector
+    way: int
+    names: tuple[str, ...]  # of the multipliers
+    minimiser: tuple[Polynomial, ...]
+    theta: Polynomial
 
     def proves(self, problem: Problem, solution: Solution) -> bool:
         program = problem.need_program()
-        (row,) = program.constraints
-        g = (row.lhs - row.rhs) * (-1 if row.relation == ">=" else 1)
-        way = -1 if program.sense == "max" else 1
-        lagrangian = program.objective * way + g * self.multiplier
-        least = lagrangian.constant + sum(
-            min(c, 0) for c in lagrangian.coefficients(program.variables)
-        )
-        points = [program.point(x) for x in (self.feasible, self.violating)]
+        L = f = minimised(program)
+        for name, (g, _) in zip(self.names, normal_rows(program), strict=True):
+            L = L + self.way * Polynomial.variable(name) * g
+        inner = program.point(self.minimiser)
+        top = self.theta.at(dict(zip(self.names, self.multipliers, strict=True)))
         return (
-            self.multiplier >= 0
-            and solution.multipliers == (self.multiplier,)
-            and least == way * self.value == way * solution.steps[-1].theta
-            and all(set(x.values()) <= {0, 1} and lagrangian.at(x) == least for x in points)
-            and g.at(points[0]) <= 0 <= self.multiplier * g.at(points[1])
-            and self.primal.proves(problem, solution)
+            ConvexOptimum(self.x, self.multipliers, self.way).proves(problem, solution)
+            and not any(p.substitute(inner) for p in L.gradient(program.variables))
+            and L.substitute(inner) == self.theta
+            and top == f.at(program.point(self.x))
+        )
+
+
+@dataclass(frozen=True)
+class FiniteDualOptimum:
+    """θ(multiplier) = bound, and the mean of the lines under `weights` keeps θ below it."""
+
+    points: Matrix
+    multiplier: Fraction
+    way: int
+    bound: Fraction
+    weights: Vector
+
+    def proves(self, problem: Problem, solution: Solution) -> bool:
+        program, price = problem.need_program(), self.way * self.multiplier
+        g, equality = normal_rows(program)[0]
+        values = [minimised(program).at(program.point(x)) for x in self.points]
+        levels = [g.at(program.point(x)) for x in self.points]
+        mean = dot(self.weights, levels)
+        feasible = {
+            x: value
+            for x, value, level in zip(self.points, values, levels, strict=True)
+            if level == 0 or (level < 0 and not equality)
+        }
+        best = (x for x, value in feasible.items() if value == min(feasible.values()))
+        return (
+            (mean == 0 if equality else mean <= 0 <= price)
+            and min(self.weights) >= 0
+            and sum(self.weights) == 1
+            and dot(self.weights, values) == self.bound
+            and min(v + price * level for v, level in zip(values, levels, strict=True))
+            == self.bound
+            and any(states(program, solution, x, (self.multiplier,)) for x in best)
         )
