@@ -7,8 +7,9 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c co
 .PHONY: demo test lint bench clean
 
 demo: $(VENV)/.installed
-	$(BIN)/exopt build examples/exam.toml --roster examples/roster.csv -o build/demo --force
-	$(BIN)/exopt grade build/demo/key.json examples/answers.json
+	$(BIN)/exopt build examples/exam.toml --roster examples/roster.csv -o build/exam --force
+	$(BIN)/exopt build examples/homework.toml --roster examples/roster.csv -o build/homework --force
+	$(BIN)/exopt grade build/homework/key.json examples/answers.json
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto $(ARGS)

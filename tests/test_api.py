@@ -1,5 +1,4 @@
 import doctest
-import json
 
 import pytest
 
@@ -33,14 +32,16 @@ def test_bad_input_raises_and_doubtful_input_warns(tmp_path):
         assert [result["mark"] for result in exopt.grade(key, submissions)] == [20, None]
 
 
-def test_the_example_answers_match_the_example_exam(repository, tmp_path):
+def test_the_examples_build_and_grade(repository, tmp_path):
     examples = repository / "examples"
-    key = exopt.build(examples / "exam.toml", tmp_path, roster=examples / "roster.csv", pdf=False)
-    right, slip = exopt.grade(key, examples / "answers.json")
-    verdicts = [
-        [question["verdict"] for question in result["exercises"]["ex1"]["questions"].values()]
-        for result in (right, slip)
+    for name in ("exam", "homework"):
+        roster = examples / "roster.csv"
+        key = exopt.build(examples / f"{name}.toml", tmp_path / name, roster=roster, pdf=False)
+    results = exopt.grade(key, examples / "answers.json")
+    steps = [result["exercises"]["ex1"]["questions"]["tableaux"]["steps"] for result in results]
+    assert [[step["verdict"] for step in copy] for copy in steps] == [
+        ["correct", "correct", "correct"],
+        ["correct", "wrong", "carried"],
+        ["correct", "correct"],
     ]
-    assert set(verdicts[0]) == {"correct"}
-    assert verdicts[1][:2] == ["partial", "carried"]
-    assert len(json.loads(key.read_text("utf-8"))["variants"]) == 4
+    assert results[0]["mark"] == 20 > results[1]["mark"] > results[2]["mark"]

@@ -55,7 +55,8 @@ def grade_batch(
     notices: list[Notice] = []
     for submission in submissions:
         if isinstance(submission, InputError):
-            notices.append(Notice("unread", "", "", str(submission)))
+            place = str(submission).removesuffix(submission.message).removesuffix(": ")
+            notices.append(Notice("unread", "", place, submission.message))
         else:
             outcomes.append(_outcome(key, register, submission, corrections, notices))
     by_student: dict[str, list[Copy]] = defaultdict(list)

@@ -71,7 +71,7 @@ def report_blocks(batch: Batch) -> Blocks:
         *(_marks(batch, wording) if copies else ()),
         *(wording.macro(TEMPLATE, "success", _success(copies, wording)) if copies else ()),
         *wording.macro(TEMPLATE, "mistakes_made", mistakes),
-        *wording.macro(TEMPLATE, "reviews", dict(reviews)),
+        *wording.macro(TEMPLATE, "reviews", dict(sorted(reviews.items()))),
         *wording.macro(TEMPLATE, "lookalikes", alike),
         *wording.macro(TEMPLATE, "incidents", batch.notices, batch.absent),
     )
@@ -89,7 +89,7 @@ def _marks(batch: Batch, wording: Wording) -> Blocks:
     return wording.macro(
         TEMPLATE,
         "marks",
-        {name: spelt(round(value, 2)) for name, value in figures.items()},
+        {name: spelt(value) for name, value in figures.items()},
         out_of=spelt(out_of),
         graded=len(marks),
         passed=sum(2 * mark >= out_of for mark in marks),
@@ -105,10 +105,13 @@ def _histogram(counts: Sequence[int], out_of: Fraction) -> Figure:
         x, top = left + step * index, base + height * count / max(counts)
         if count:
             corners = ((x, base), (x + step, base), (x + step, top), (x, top))
-            shapes += [Polygon(corners, "tint", "ink"), Label((x + step / 2, top), str(count), "n")]
+            shapes += [
+                Polygon(corners, "tint", "ink"),
+                Label((x + step / 2, top + 0.8), str(count), "n"),
+            ]
     for index in range(BINS + 1):
-        end = spelt(round(out_of * index / BINS, 2)).replace(",", "{,}")
-        shapes.append(Label((left + step * index, base), end, "s"))
+        end = spelt(out_of * index / BINS).replace(",", "{,}")
+        shapes.append(Label((left + step * index, base - 0.8), end, "s"))
     return Figure(2 * left + step * BINS, base + height + 6, tuple(shapes))
 
 

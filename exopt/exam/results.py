@@ -16,7 +16,7 @@ from exopt.exam.posing import wording_of
 from exopt.exam.progress import Progress, counter, no_progress
 from exopt.exam.report import report_blocks
 from exopt.render import feedback, papers
-from exopt.render.document import Block, Heading, Paragraph, Text
+from exopt.render.document import Block, Heading, Text
 from exopt.render.feedback import question_feedback, spelt, verdict_label, words
 from exopt.render.layout import Paper
 from exopt.render.pdf import Engine, Job, Source, print_papers, typeset
@@ -105,7 +105,6 @@ def _questions(graded: GradedExercise, wording: Wording) -> Iterator[Block]:
         verdict = verdict_label(wording, "pending" if waits else result.verdict)
         score = f"{'…' if waits else spelt(result.points)} / {spelt(result.max_points)}"
         title = (Text(f"{number}. "), *wording.label(ex, question.id, question))
-        yield Heading(2, title, (Text(score),))
-        yield Paragraph((Text(f"{verdict[:1].upper()}{verdict[1:]}.", italic=True),))
+        yield Heading(2, title, (Text(f"{verdict}, ", italic=True), Text(score)))
         comment = graded.comments.get(question.id, "")
         yield from question_feedback(wording, ex, question, result, comment, reveal=not waits)

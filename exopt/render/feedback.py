@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from exopt.core import kinds
-from exopt.core.checks import Equal
+from exopt.core.checks import Equal, Tree
 from exopt.core.errors import InputError
 from exopt.core.exercise import Exercise, Question
 from exopt.core.results import Cell as Place
@@ -32,8 +32,9 @@ def verdict_label(wording: Wording, verdict: str) -> str:
 
 
 def spelt(points: Fraction) -> str:
-    """Points or a mark, with a decimal comma and no more than four places."""
-    return f"{float(points):.4f}".rstrip("0").rstrip(".").replace(".", ",")
+    """Points or a mark, with a decimal comma and no more than two places."""
+    hundredths = (200 * points + 1) // 2
+    return f"{hundredths / 100:.2f}".rstrip("0").rstrip(".").replace(".", ",")
 
 
 def question_feedback(
@@ -93,7 +94,8 @@ class _Writer:
         if isinstance(kind, kinds.TableauxKind):
             return self.wording.macro(TEMPLATE, "tableau", index + 1, kind.preset, verdict)
         first = kind.first if isinstance(kind, kinds.StepsKind) else 1
-        return self.wording.macro(TEMPLATE, "step", first + index, verdict)
+        macro = "node" if isinstance(self.q.check, Tree) else "step"
+        return self.wording.macro(TEMPLATE, macro, first + index, verdict)
 
     def expected(self) -> Blocks:
         if isinstance(self.q.kind, kinds.TableauxKind | kinds.StepsKind):
