@@ -16,7 +16,7 @@ from itertools import combinations
 from math import gcd, lcm
 from typing import Literal, TypeAlias
 
-from exopt.core.numbers import ONE, Vector, dot, vector
+from exopt.core.numbers import ONE, Exact, Vector, dot, vector
 from exopt.solvers.linear_algebra import (
     Row,
     Rows,
@@ -71,6 +71,16 @@ def classify(S: Rows) -> Definiteness:
 
 def leading_minors(S: Rows) -> Vector:
     return tuple(determinant([row[:k] for row in S[:k]]) for k in range(1, len(S) + 1))
+
+
+def expanded_determinant(M: Sequence[Sequence[Exact]]) -> Exact:
+    """Along the first row, with no division: the entries may be polynomials or radicals."""
+    if not M:
+        return ONE
+    return sum(
+        (-1) ** j * entry * expanded_determinant([[*row[:j], *row[j + 1 :]] for row in M[1:]])
+        for j, entry in enumerate(M[0])
+    )
 
 
 def quadratic_form(S: Rows, v: Row) -> Fraction:

@@ -1,0 +1,189 @@
+"""What the descent methods share: Pₖ₊₁ = Pₖ + αₖdₖ, with gₖ = ∇f(Pₖ) and φ(α) = f(Pₖ + αdₖ).
+
+A run is exact while its fractions stay short. Otherwise it rounds each gradient, direction,
+optimal step and point to a number of places that the statement announces, and goes on from the
+rounded values, exactly as the student will.
+
+>>> from exopt.core.numbers import vector
+>>> objective = Objective("min", ("x",), Polynomial.variable("x") ** 4)
+>>> line_minimum(objective, vector([1]), vector([-4]), None)
+Fraction(1, 4)
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TypeVar
+
+from exopt.core.errors import InputError
+from exopt.core.numbers import ZERO, Vector, dot, is_small
+from exopt.core.polynomial import Polynomial
+from exopt.core.problem import Problem
+from exopt.solvers.definiteness import classify, quadratic_form
+from exopt.solvers.enclosure import Undefined
+from exopt.solvers.linear_algebra import moved, scaled, solve
+from exopt.solvers.objective import (
+    STEP,
+    Objective,
+    all_rounded,
+    positive_entry,
+    rounded,
+    whole_entry,
+)
+from exopt.solvers.real_roots import Unsolved, coefficients, count_roots, split_rational
+
+MAX_ITERATIONS = 12
+MAX_PLACES = 8
+DEFAULT_PLACES = 4
+LONGEST_DENOMINATOR = 10**6
+FARTHEST = 10**6
+
+T = TypeVar("T")
+
+
+class NeedsRounding(ArithmeticError):
+    """An exact run has met an irrational number, or a fraction too long to write."""
+
+
+class NoStep(ValueError):
+    """The method cannot go on from here. The message says why, for the teacher."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    iterations: int
+    epsilon: Fraction | None  # of the stopping test
+    places: int | None
+    # With a stopping test and no count, the test itself ends the run.
+    until_test: bool = False
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """Where a run ends, and the true optimum beside it when f is a definite quadratic."""
+
+    point: Vector
+    value: Fraction
+    gradient: Vector
+    squared_norm: Fraction
+    passes_test: bool | None
+    optimum: Vector | None
+    is_optimal: bool
+
+
+def run_as_asked(
+    problem: Problem, default: int, can_be_exact: bool, run: Callable[[Schedule], T]
+) -> tuple[T, Schedule]:
+    """Runs exactly if it can, and else with rounding."""
+    count = whole_entry(problem, "iterations", 1, MAX_ITERATIONS)
+    epsilon = positive_entry(problem, "epsilon")
+    places = whole_entry(problem, "decimals", 1, MAX_PLACES)
+    until_test = count is None and epsilon is not None
+    asked = Schedule(count or (MAX_ITERATIONS if epsilon else default), epsilon, None, until_test)
+    schedules = [asked] if can_be_exact and places is None else []
+    if schedules and count is None and epsilon is None and default > 2:
+        # Nobody asked for the last iteration: two exact ones teach more than three rounded.
+        schedules.append(replace(asked, iterations=2))
+    schedules.append(replace(asked, places=places or DEFAULT_PLACES))
+    for schedule in schedules:
+        try:
+            return run(schedule), schedule
+        except NeedsRounding:
+            continue
+        except Undefined:
+            raise InputError(
+                "the iterates reach a point where the function is undefined or too large; "
+                "change the start or the step"
+            ) from None
+        except NoStep as stop:
+            raise InputError(str(stop)) from None
+    raise AssertionError("a rounded run never needs rounding")
+
+
+def check_size(values: Iterable[Fraction], places: int | None) -> None:
+    values = list(values)
+    if any(abs(value) > FARTHEST for value in values):
+        raise NoStep(f"the iterates go beyond {FARTHEST}; shorten the step or do fewer iterations")
+    if places is None and not is_small(values, LONGEST_DENOMINATOR, FARTHEST**2):
+        raise NeedsRounding
+
+
+def next_gradient(objective: Objective, x: Vector, k: int, schedule: Schedule) -> Vector | None:
+    """gₖ, or None when the run ends at Pₖ."""
+    g = all_rounded(objective.gradient_at(x), schedule.places)
+    met = schedule.until_test and dot(g, g) <= (schedule.epsilon or ZERO) ** 2
+    if k == 0 and (met or not any(g)):
+        raise NoStep("the method would stop at its starting point; choose another start")
+    return None if met or not any(g) or k == schedule.iterations else g
+
+
+def advanced(x: Vector, step: Fraction, direction: Vector, places: int | None) -> Vector:
+    return all_rounded(moved(x, step, direction), places)
+
+
+def line_minimum(objective: Objective, x: Vector, d: Vector, places: int | None) -> Fraction:
+    """The α > 0 at which φ is least (greatest, to maximise)."""
+    if not objective.is_polynomial:
+        raise NoStep('an optimal step needs a polynomial; add a line such as @step = "1/10"')
+    slope = objective.sign * dot(objective.gradient_at(x), d)
+    if slope >= 0:
+        raise NoStep("a direction no longer improves the function; do fewer iterations")
+    if objective.is_quadratic:
+        curvature = objective.sign * quadratic_form(objective.matrix, d)
+        if curvature > 0:
+            return all_rounded([-slope / curvature], places)[0]
+    phi = objective.sign * objective.along(x, d)
+    if coefficients(phi)[0] < 0:
+        raise NoStep(
+            "the function is unbounded along a direction of the method, so it has no optimum "
+            "and there is no optimal step; change the function, or impose a step with @step"
+        )
+    try:
+        return _least(phi, places)
+    except Unsolved:
+        raise (
+            NeedsRounding
+            if places is None
+            else NoStep("a line search is too large to solve; lower the degree or @decimals")
+        ) from None
+
+
+def arrival(objective: Objective, x: Vector, schedule: Schedule) -> Arrival:
+    exact = objective.gradient_at(x)
+    g = all_rounded(exact, schedule.places)
+    squared_norm = rounded(dot(g, g), schedule.places and 2 * schedule.places)
+    epsilon, optimum, convex = schedule.epsilon, None, False
+    if objective.is_quadratic:
+        nature = classify([scaled(objective.sign, row) for row in objective.matrix]).nature
+        convex = nature.startswith("positive")
+        if nature == "positive-definite":
+            optimum = solve(objective.matrix, [-p.constant for p in objective.gradient])
+    return Arrival(
+        x,
+        rounded(objective.value(x), schedule.places),
+        g,
+        squared_norm,
+        None if epsilon is None else squared_norm <= epsilon**2,
+        optimum,
+        convex and not any(exact),
+    )
+
+
+def _least(phi: Polynomial, places: int | None) -> Fraction:
+    slope = coefficients(phi.derivative(STEP))
+    rational, rest = split_rational(slope)
+    candidates = [root for root, _ in rational if root > 0]
+    if count_roots(rest, ZERO):
+        if places is None:
+            raise NeedsRounding
+        candidates += _positive_roots(rest, Fraction(1, 10 ** (places + 12)))
+    least: Fraction = rounded(min(candidates, key=lambda a: (phi.at({STEP: a}), a)), places)
+    return least
+
+
+def _positive_roots(p: Sequence[Fraction], precision: Fraction) -> list[Fraction]:
+    from sympy import Dummy, Poly, Rational
+
+    exact = Poly([Rational(c.numerator, c.denominator) for c in p], Dummy())
+    brackets = exact.intervals(eps=Rational(1, precision.denominator), inf=0)
+    return [Fraction(int(high.p), int(high.q)) for (_, high), _ in brackets]

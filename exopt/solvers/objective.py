@@ -1,0 +1,168 @@
+"""The function of a problem without constraints: a `Polynomial`, or else a SymPy expression.
+
+>>> from exopt.core.numbers import vector
+>>> x, y = Polynomial.variable("x"), Polynomial.variable("y")
+>>> objective = Objective("min", ("x", "y"), x**2 + x * y)
+>>> str(objective.along(vector([1, 0]), vector([0, 2])))
+'2alpha + 1'
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+
+from exopt.core.errors import InputError
+from exopt.core.numbers import Exact, Matrix, Vector, is_symbolic, simplest
+from exopt.core.polynomial import Polynomial, natural_key
+from exopt.core.problem import Problem
+from exopt.core.program import Sense
+from exopt.core.symbolic import parse_function
+from exopt.core.written import Written
+from exopt.solvers.enclosure import enclose
+from exopt.solvers.real_roots import order_key, tidy
+
+MAX_VARIABLES = 6
+MAX_DEGREE = 8
+MAX_TERMS = 60
+STEP = "alpha"
+
+
+@dataclass(frozen=True)
+class Objective:
+    sense: Sense
+    names: tuple[str, ...]
+    f: Exact
+
+    @property
+    def sign(self) -> int:
+        """The factor that makes f a function to minimise."""
+        return 1 if self.sense == "min" else -1
+
+    @property
+    def is_polynomial(self) -> bool:
+        return isinstance(self.f, Polynomial)
+
+    @property
+    def is_quadratic(self) -> bool:
+        return self.is_polynomial and self.f.degree == 2
+
+    @cached_property
+    def gradient(self) -> tuple[Exact, ...]:
+        return tuple(_derivative(self.f, name) for name in self.names)
+
+    @cached_property
+    def hessian(self) -> tuple[tuple[Exact, ...], ...]:
+        return tuple(tuple(_derivative(g, name) for name in self.names) for g in self.gradient)
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        """The Hessian of a quadratic function."""
+        return tuple(tuple(entry.constant for entry in row) for row in self.hessian)
+
+    def at(self, expression: Exact, x: Sequence[Exact]) -> Exact:
+        """The exact value of any expression in our variables; `Undefined` outside its domain."""
+        point = dict(zip(self.names, x, strict=True))
+        if isinstance(expression, Polynomial):
+            return tidy(expression.at(point))
+        if not is_symbolic(expression):
+            return expression
+        from sympy import S
+
+        enclose(expression, {name: (value, value) for name, value in point.items()})
+        values = {symbol: S.One * point[symbol.name] for symbol in expression.free_symbols}
+        return simplest(expression.xreplace(values))
+
+    def value(self, x: Sequence[Exact]) -> Exact:
+        return self.at(self.f, x)
+
+    def gradient_at(self, x: Sequence[Exact]) -> tuple[Exact, ...]:
+        return tuple(self.at(partial, x) for partial in self.gradient)
+
+    def hessian_at(self, x: Sequence[Exact]) -> tuple[tuple[Exact, ...], ...]:
+        return tuple(tuple(self.at(entry, x) for entry in row) for row in self.hessian)
+
+    def along(self, x: Vector, direction: Vector) -> Polynomial:
+        """φ(α) = f(x + αd), for a polynomial f."""
+        line = (Polynomial.linear([d], [STEP], a) for a, d in zip(x, direction, strict=True))
+        return Polynomial.of(self.f.at(dict(zip(self.names, line, strict=True))))
+
+
+def objective_of(problem: Problem) -> Objective:
+    program = problem.program
+    if program is None and "function" in problem.data:
+        sense: Sense = "min" if problem.word("sense", ("min", "max")) == "min" else "max"
+        objective = _typed_objective(str(problem.data["function"]), sense)
+    elif program is None or program.is_system:
+        raise InputError("it has no function; write one such as 'min x^2 + 2y^2'")
+    elif program.constraints or program.sign_constraints() or program.integers:
+        raise InputError("it has constraints; remove them, or choose a family such as 'kkt'")
+    elif not 2 <= program.objective.degree <= MAX_DEGREE:
+        raise InputError(f"its degree is {program.objective.degree}; it must be 2 to {MAX_DEGREE}")
+    elif len(program.objective.terms) > MAX_TERMS:
+        raise InputError(f"its function has over {MAX_TERMS} terms; shorten it")
+    else:
+        objective = Objective(program.sense, program.variables, program.objective)
+    if not 1 <= len(objective.names) <= MAX_VARIABLES:
+        raise InputError(f"it has {len(objective.names)} variables; use 1 to {MAX_VARIABLES}")
+    return objective
+
+
+def rounded(value: Exact, places: int | None) -> Exact:
+    """To the nearest, halves away from zero as taught at school. None leaves it exact."""
+    if places is None:
+        return value
+    exact = order_key(value)
+    units = int(abs(exact) * 10**places + Fraction(1, 2))
+    result = Fraction(units if exact > 0 else -units, 10**places)
+    needed = next(n for n in range(places + 1) if 10**n % result.denominator == 0)
+    # It remembers its places, so that it is printed as a decimal wherever it goes.
+    return Written(result, needed) if needed else result
+
+
+def all_rounded(values: Sequence[Exact], places: int | None) -> Vector:
+    return tuple(rounded(value, places) for value in values)
+
+
+def whole_entry(problem: Problem, name: str, low: int, high: int) -> int | None:
+    """An optional count in the problem's data."""
+    if name not in problem.data:
+        return None
+    value = problem.number(name)
+    if value.denominator != 1 or not low <= value <= high:
+        raise InputError(f"'{name}' is {value}; make it a whole number from {low} to {high}")
+    return int(value)
+
+
+def positive_entry(problem: Problem, name: str) -> Fraction | None:
+    if name not in problem.data:
+        return None
+    if (value := problem.number(name)) <= 0:
+        raise InputError(f"'{name}' is {value}; make it positive")
+    return value
+
+
+def start_of(problem: Problem, size: int) -> Vector:
+    if "start" not in problem.data:
+        zeros = ", ".join("0" * size)
+        raise InputError(
+            f"it has no starting point; give --start '{zeros}' or add the line @start = [{zeros}]"
+        )
+    if size == 1 and isinstance(problem.data["start"], Fraction):
+        return (problem.number("start"),)
+    return problem.vector("start", size)
+
+
+# Solving, certifying and posing each ask for the function: parse and differentiate it once.
+@lru_cache(maxsize=64)
+def _typed_objective(text: str, sense: Sense) -> Objective:
+    f = parse_function(text)
+    return Objective(sense, tuple(sorted((s.name for s in f.free_symbols), key=natural_key)), f)
+
+
+def _derivative(f: Exact, name: str) -> Exact:
+    if isinstance(f, Polynomial):
+        return f.derivative(name)
+    from sympy import Symbol
+
+    return f.diff(Symbol(name))
