@@ -63,7 +63,7 @@ drafts = Table(
     Column("assignment", Text, primary_key=True),
     Column("student", Text, primary_key=True),
     Column("code", Text, nullable=False),
-    Column("work", JSON, nullable=False),
+    Column("fields", JSON, nullable=False),  # the form's, by name
     Column("saved", Moment, nullable=False),
 )
 
@@ -75,7 +75,8 @@ submissions = Table(
     Column("student", Text, primary_key=True),
     Column("attempt", Integer, primary_key=True, autoincrement=False),
     Column("code", Text, nullable=False),
-    Column("answers", JSON, nullable=False),
+    Column("answers", JSON, nullable=False),  # as `exopt grade` takes them
+    Column("fields", JSON, nullable=False),
     Column("submitted", Moment, nullable=False),
     Column("receipt", Text, nullable=False),
 )
@@ -87,7 +88,7 @@ corrections = Table(
     Column("student", Text, primary_key=True),
     Column("attempt", Integer, primary_key=True, autoincrement=False),
     Column("question", Text, primary_key=True),  # as in `ex1.z`
-    Column("points", Text, nullable=False),  # an exact number
+    Column("points", Text),  # an exact number; null leaves the grader's
     Column("comment", Text, nullable=False),
 )
 
@@ -110,6 +111,7 @@ lti_users = Table(
     Column("subject", Text, nullable=False),
     Column("client_id", Text, nullable=False),
     Column("line_item", Text),
+    Column("name", Text, nullable=False),
     Column("due", Moment, index=True),  # when to send the mark next; null when there is none
     Column("failures", Integer, nullable=False),
     Column("error", Text),

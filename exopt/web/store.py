@@ -1,19 +1,19 @@
 """Reads and writes the students' work. Every write is committed when its method returns."""
 
 import secrets
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Table, and_, delete, select, update
+from sqlalchemy import ColumnElement, Connection, Table, and_, delete, insert, select, update
 
+from exopt.exam.grading import Correction
 from exopt.web import schema
 from exopt.web.database import Database
 
-# Points and a comment, by question (`ex1.z`).
-Corrections = dict[str, tuple[Fraction, str]]
+Corrections = dict[str, Correction]  # by question, as in `ex1.z`
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Seat:
 @dataclass(frozen=True)
 class Draft:
     code: str
-    work: Mapping[str, Any]  # by exercise and question, blank fields and scratch work included
+    fields: Mapping[str, str]
     saved: datetime
 
 
@@ -39,6 +39,7 @@ class Attempt:
     attempt: int  # from 1
     code: str
     answers: Mapping[str, Any]  # as in a submission's JSON
+    fields: Mapping[str, str]  # the form as it was filled in, scratch work included
     submitted: datetime
     receipt: str
 
@@ -60,15 +61,20 @@ class Store:
                 self.database.add(connection, schema.secrets, values)
         return str(self.database.rows(query)[0].value)
 
-    def register(self, assignment: str, title: str, fingerprints: Iterable[str]) -> None:
-        # In order, so that two processes starting together cannot deadlock.
-        rows = [{"fingerprint": mark, "assignment": assignment} for mark in sorted(fingerprints)]
+    def register(self, assignment: str, title: str, fingerprints: Collection[str]) -> None:
+        """Sets the problems that an assignment reserves."""
+        rows = [{"fingerprint": mark, "assignment": assignment} for mark in fingerprints]
         with self.database.writing() as connection:
+            # This row comes first: its lock makes processes that start together take turns.
             values = {"assignment": assignment, "title": title}
             self.database.put(connection, schema.assignments, values)
+            connection.execute(delete(schema.reserved).filter_by(assignment=assignment))
             if rows:
-                reserve = self.database.insert(schema.reserved).on_conflict_do_nothing()
-                connection.execute(reserve, rows)
+                connection.execute(insert(schema.reserved), rows)
+
+    def reserved(self, assignment: str) -> set[str]:
+        query = select(schema.reserved).filter_by(assignment=assignment)
+        return {row.fingerprint for row in self.database.rows(query)}
 
     def titles(self) -> dict[str, str]:
         """Every assignment that this database knows, served or not."""
@@ -84,25 +90,33 @@ class Store:
 
     def draft(self, seat: Seat) -> Draft | None:
         rows = self.database.rows(select(schema.drafts).where(seat.rows_of(schema.drafts)))
-        return Draft(rows[0].code, rows[0].work, rows[0].saved) if rows else None
+        return Draft(rows[0].code, rows[0].fields, rows[0].saved) if rows else None
 
     def draft_times(self, assignment: str) -> dict[str, datetime]:
         table = schema.drafts
         query = select(table.c.student, table.c.saved).where(table.c.assignment == assignment)
         return {row.student: row.saved for row in self.database.rows(query)}
 
-    def submit(self, seat: Seat, attempt: Attempt, draft: Draft | None = None) -> bool:
+    def submit(self, seat: Seat, attempt: Attempt) -> bool:
         """False, and nothing changes, when this attempt has already been handed in."""
         with self.database.writing() as connection:
             added = self.database.add(connection, schema.submissions, asdict(seat) | vars(attempt))
             if added:
                 _queue_mark(connection, seat, attempt.submitted)
-            if added and draft:
+                # The next attempt starts from this one.
+                draft = Draft(attempt.code, attempt.fields, attempt.submitted)
                 self.database.put(connection, schema.drafts, asdict(seat) | vars(draft))
         return added
 
     def attempts(self, seat: Seat) -> list[Attempt]:
         return self._attempts(seat.rows_of(schema.submissions)).get(seat.student, [])
+
+    def codes(self, assignment: str) -> set[str]:
+        """Those of the variants for which work was handed in."""
+        query = select(schema.submissions.c.code).where(
+            schema.submissions.c.assignment == assignment
+        )
+        return {row.code for row in self.database.rows(query.distinct())}
 
     def class_attempts(self, assignment: str) -> dict[str, list[Attempt]]:
         return self._attempts(schema.submissions.c.assignment == assignment)
@@ -111,7 +125,7 @@ class Store:
         query = select(schema.submissions).where(condition).order_by(schema.submissions.c.attempt)
         found: dict[str, list[Attempt]] = {}
         for row in self.database.rows(query):
-            attempt = Attempt(row.attempt, row.code, row.answers, row.submitted, row.receipt)
+            attempt = Attempt(*(getattr(row, field.name) for field in fields(Attempt)))
             found.setdefault(row.student, []).append(attempt)
         return found
 
@@ -120,17 +134,18 @@ class Store:
         seat: Seat,
         attempt: int,
         question: str,
-        correction: tuple[Fraction, str] | None,
+        correction: Correction,
         now: datetime,
     ) -> None:
-        """Sets the teacher's points and comment; `None` goes back to the automatic marking."""
+        """An empty correction goes back to the automatic marking."""
         table = schema.corrections
         place = asdict(seat) | {"attempt": attempt, "question": question}
         with self.database.writing() as connection:
-            if correction is None:
+            if correction == Correction():
                 connection.execute(delete(table).filter_by(**place))
             else:
-                values = place | {"points": str(correction[0]), "comment": correction[1]}
+                points = None if correction.points is None else str(correction.points)
+                values = place | {"points": points, "comment": correction.comment}
                 self.database.put(connection, table, values)
             _queue_mark(connection, seat, now)
 
@@ -146,7 +161,8 @@ class Store:
         found: dict[tuple[str, int], Corrections] = {}
         for row in self.database.rows(select(schema.corrections).where(condition)):
             copy = found.setdefault((row.student, row.attempt), {})
-            copy[row.question] = (Fraction(row.points), row.comment)
+            points = None if row.points is None else Fraction(row.points)
+            copy[row.question] = Correction(points, row.comment)
         return found
 
     def erase(self, assignment: str, still_served: bool) -> None:

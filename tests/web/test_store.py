@@ -11,6 +11,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from exopt.core.errors import InputError
+from exopt.exam.grading import Correction
 from exopt.web import schema
 from exopt.web.database import open_database
 from exopt.web.lti.store import Account, LtiStore
@@ -20,10 +21,11 @@ NOW = datetime(2027, 1, 15, 9, 30, 0, 123456, tzinfo=UTC)
 LATER = NOW + timedelta(minutes=5)
 SEAT = Seat("dm1", "00223")
 ANSWERS = {"ex1": {"z": "−7/3 '); DROP TABLE submissions; --", "x": ["é", "学"]}}
+FIELDS = {"ex1/z": "−7/3"}
 
 
 def attempt(number=1, receipt="R1"):
-    return Attempt(number, "AB12", ANSWERS, NOW, receipt)
+    return Attempt(number, "AB12", ANSWERS, FIELDS, NOW, receipt)
 
 
 def account(subject, line_item="https://lms.example/items/1"):
@@ -66,19 +68,19 @@ def test_simultaneous_clicks_make_one_submission(database, database_url):
 def test_the_latest_draft_wins_and_keeps_its_instant(database):
     store = Store(database)
     paris = NOW.astimezone(timezone(timedelta(hours=1)))
-    store.save_draft(SEAT, Draft("AB12", {"ex1": {"z": "1"}}, NOW - timedelta(hours=2)))
-    store.save_draft(SEAT, Draft("AB12", ANSWERS, paris))
-    assert store.draft(SEAT) == Draft("AB12", ANSWERS, NOW)
+    store.save_draft(SEAT, Draft("AB12", {"ex1/z": "1"}, NOW - timedelta(hours=2)))
+    store.save_draft(SEAT, Draft("AB12", FIELDS, paris))
+    assert store.draft(SEAT) == Draft("AB12", FIELDS, NOW)
     assert store.draft_times("dm1") == {"00223": NOW}
 
 
 def test_a_correction_is_exact_belongs_to_one_attempt_and_can_be_withdrawn(database):
     store = Store(database)
-    store.correct(SEAT, 1, "ex1.z", (Fraction(1), "a"), NOW)
-    store.correct(SEAT, 1, "ex1.z", (Fraction(1, 3), "b"), NOW)
-    assert store.corrections(SEAT, 1) == {"ex1.z": (Fraction(1, 3), "b")}
+    store.correct(SEAT, 1, "ex1.z", Correction(None, "a"), NOW)
+    store.correct(SEAT, 1, "ex1.z", Correction(Fraction(1, 3), "b"), NOW)
+    assert store.corrections(SEAT, 1) == {"ex1.z": Correction(Fraction(1, 3), "b")}
     assert store.corrections(SEAT, 2) == {}
-    store.correct(SEAT, 1, "ex1.z", None, NOW)
+    store.correct(SEAT, 1, "ex1.z", Correction(), NOW)
     assert store.class_corrections("dm1") == {}
 
 
@@ -87,8 +89,8 @@ def test_erasing_a_class_leaves_the_others(database):
     for name in ("dm1", "dm2"):
         seat = Seat(name, "1")
         store.register(name, name.upper(), [f"problem of {name}"])
-        store.submit(seat, attempt(), Draft("AB12", ANSWERS, NOW))
-        store.correct(seat, 1, "ex1.z", (Fraction(1), ""), NOW)
+        store.submit(seat, attempt())
+        store.correct(seat, 1, "ex1.z", Correction(Fraction(1)), NOW)
         links.take_seat(name, account("7"), ["1"], NOW)
     store.erase("dm1", still_served=True)
     for read in (store.class_attempts, store.draft_times, store.class_corrections, links.links):

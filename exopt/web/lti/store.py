@@ -20,6 +20,7 @@ class Account:
     subject: str
     client_id: str
     line_item: str | None
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Link:
 
 
 def _link(row: Row[Any]) -> Link:
-    account = Account(row.issuer, row.subject, row.client_id, row.line_item)
+    account = Account(row.issuer, row.subject, row.client_id, row.line_item, row.name)
     seat = Seat(row.assignment, row.student)
     return Link(seat, account, row.due, row.failures, row.error, row.sent)
 

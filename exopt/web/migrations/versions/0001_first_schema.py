@@ -28,7 +28,7 @@ def _create_work_tables() -> None:
         "drafts",
         *_key("assignment", "student"),
         *_texts("code"),
-        Column("work", JSON, nullable=False),
+        Column("fields", JSON, nullable=False),
         Column("saved", DateTime, nullable=False),
     )
     op.create_table(
@@ -37,6 +37,7 @@ def _create_work_tables() -> None:
         Column("attempt", Integer, primary_key=True, autoincrement=False),
         *_texts("code", "receipt"),
         Column("answers", JSON, nullable=False),
+        Column("fields", JSON, nullable=False),
         Column("submitted", DateTime, nullable=False),
     )
     op.create_table(
@@ -44,7 +45,8 @@ def _create_work_tables() -> None:
         *_key("assignment", "student"),
         Column("attempt", Integer, primary_key=True, autoincrement=False),
         *_key("question"),
-        *_texts("points", "comment"),
+        Column("points", Text),
+        *_texts("comment"),
     )
 
 
@@ -58,7 +60,7 @@ def _create_lti_tables() -> None:
     op.create_table(
         "lti_users",
         *_key("assignment", "student"),
-        *_texts("issuer", "subject", "client_id"),
+        *_texts("issuer", "subject", "client_id", "name"),
         Column("line_item", Text),
         Column("due", DateTime, index=True),
         Column("failures", Integer, nullable=False),
