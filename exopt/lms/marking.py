@@ -12,6 +12,8 @@ from exopt.exam.key import Key
 from exopt.exam.progress import Progress, no_progress
 from exopt.exam.results import write_results
 from exopt.exam.submissions import Read, answer_files, from_json, read_file
+from exopt.lms.gradebook import write_moodle_files
+from exopt.lms.responses import read_responses
 from exopt.render.pdf import choose_engine
 
 _QUOTED = 5
@@ -33,7 +35,7 @@ def grade_answers(
         for path in answer_files(given, folder):
             if path.resolve() not in seen:
                 seen.add(path.resolve())
-                submissions += read_file(path, key)
+                submissions += read_file(path, key, read_responses)
     batch = grade_batch(key, submissions, _corrections(key, folder, corrections))
     if not batch.copies:
         causes = [f"\n  {notice}" for notice in batch.notices[:_QUOTED]]
@@ -61,3 +63,4 @@ def write_marks(
 ) -> None:
     """With no `engine`, writes everything but the PDFs."""
     write_results(batch, folder, choose_engine(engine) if engine else None, progress)
+    write_moodle_files(batch, folder, worksheet)

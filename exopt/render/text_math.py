@@ -124,7 +124,7 @@ def _row(node: Element, flat: bool) -> Lines:
     if node.tag == "mrow":
         for end in (1, -2):
             if pieces[end][0] in _TALL:
-                top, side, middle, bottom = _TALL[pieces[end][0]]
+                top, side, middle, bottom = list(_TALL[pieces[end][0]])
                 inner = [middle if i == (height - 1) // 2 else side for i in range(1, height - 1)]
                 pieces[end] = [f"{c} " if end == 1 else f" {c}" for c in (top, *inner, bottom)]
     return _beside(pieces)
