@@ -36,9 +36,9 @@ def canvas_package(key: Key, items: Iterable[Item]) -> bytes:
 
 def _group(parent: Element, item: Item) -> Element:
     group = add(parent, "section", ident=identifier(item.id), title=f"{item.id} {item.title}"[:200])
-    selection = add(add(group, "selection_ordering"), "selection")
-    add(selection, "selection_number", 1)
-    add(add(selection, "selection_extension"), "points_per_item", decimal(item.exercise.points))
+    # Canvas gives the group the points that its questions share; its own way of stating them,
+    # `points_per_item`, is not valid QTI 1.2.1.
+    add(add(add(group, "selection_ordering"), "selection"), "selection_number", 1)
     return group
 
 

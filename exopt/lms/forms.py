@@ -221,16 +221,21 @@ def _or_none(raw: list[Any], cells: Iterable[Any]) -> Any:
 
 def _vector(kind: kinds.VectorKind, value: Sequence[Any] | None, voice: Voice) -> Form:
     cells = _cells(kind.cell, value or [None] * len(kind.names), voice)
-    labels = [Cell(voice.label(name)) for name in kind.names]
-    boxes = [Cell(cell.line or ()) for cell in cells]
-    is_wide = isinstance(kind.cell, kinds.ExpressionKind) or len(cells) > 9
-    table = ruled(list(zip(labels, boxes, strict=True)), header_rows=0) if is_wide else None
 
     def read(typed: Typed) -> Any:
         raw = [cell.read(typed) for cell in cells]
         return _or_none(raw, raw)
 
-    return Form(slots_of(cells), (table or ruled([labels, boxes]),), read)
+    named = list(zip(map(voice.label, kind.names), cells, strict=True))
+    if isinstance(kind.cell, kinds.NumberKind) and len(cells) <= 4:
+        parts: list[Inline | Form | str] = []
+        for label, cell in named:
+            parts += (" ; ", *label, "\u00a0=\u00a0", cell)
+        return in_line(parts[1:], read)
+    rows = [[Cell(label), Cell(cell.line or ())] for label, cell in named]
+    is_wide = isinstance(kind.cell, kinds.ExpressionKind) or len(cells) > 9
+    table = ruled(rows, header_rows=0) if is_wide else ruled(list(zip(*rows, strict=True)))
+    return Form(slots_of(cells), (table,), read)
 
 
 def _matrix(kind: kinds.MatrixKind, value: Sequence[Sequence[Any]] | None, voice: Voice) -> Form:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exopt.core.checks import Pivots, Satisfies, Work
+from exopt.core.checks import Pivots, Process, Satisfies, Work
 from exopt.core.exercise import Exercise, Question
 from exopt.core.kinds import ManualKind
 from exopt.core.numbers import number_text
@@ -84,8 +84,9 @@ class Item:
         for question in () if self.is_manual else self.exercise.questions:
             work = {name: earlier.question.answer for name, earlier in found.items()}
             asked = self._ask(question, work)
-            sources = list(_ambiguous_sources(question, found, work)) if asked.gaps else []
-            found |= {name: replace(found[name], shown=not found[name].gaps) for name in sources}
+            earlier = found.values() if asked.gaps else ()
+            sources = [source for source in earlier if _rests_on(question, source.question, work)]
+            found |= {source.question.id: _settled(source) for source in sources}
             found[question.id] = replace(asked, leans=bool(sources))
         return tuple(found.values())
 
@@ -202,21 +203,27 @@ def _spellings(slot: Slot, value: Any, voice: Voice) -> tuple[str, ...]:
     return spelling.drifted_spellings(value, rounding)
 
 
-def _ambiguous_sources(
-    question: Question, earlier: Mapping[str, Asked], work: Work
-) -> Iterator[str]:
-    """The earlier questions whose other right answers would change this one's."""
-    prefix = question.id[: question.id.rfind(".") + 1]
-    for follows in question.follows:
-        for name in follows.needs:
-            source = earlier.get(name) or earlier.get(prefix + name)
-            check = source.question.check if source else None
-            if source is None or not isinstance(check, Satisfies):
-                continue
-            for other in check.others:
-                value = attempt(follows.compute, {**work, source.question.id: other})
-                if value is not NOTHING and value != question.answer:
-                    yield source.question.id
+def _rests_on(question: Question, source: Question, work: Work) -> bool:
+    """Whether another right answer to the earlier `source` might change this question's."""
+    if not isinstance(source.check, Satisfies):
+        return False
+    if isinstance(question.check, Process):
+        return True  # its rules may read any earlier answer
+    others = [other for other in source.check.others if other != source.answer]
+    for follows in (follows for follows in question.follows if source.id in follows.needs):
+        values = (attempt(follows.compute, {**work, source.id: other}) for other in others)
+        known = [value for value in values if value is not NOTHING]
+        if any(value != question.answer for value in known) or not (known or source.check.complete):
+            return True
+    return False
+
+
+def _settled(source: Asked) -> Asked:
+    """A question that a later one rests on: it allows one answer, or else prints the corrigé's."""
+    if source.gaps and not any(slot.others for slot in source.gaps):
+        return source
+    reason = source.left_out or "a later question depends on which of its answers is chosen"
+    return Asked(source.question, left_out=reason, shown=True)
 
 
 def _leaves(blocks: Blocks) -> Iterator[Block]:

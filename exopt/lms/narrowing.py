@@ -152,7 +152,8 @@ def _set(kind: kinds.SetKind, value: Sequence[Any], voice: Voice) -> Form:
                 single_out(form, forms)
     else:
         forms = [forms[index] for index in sorted(range(len(forms)), key=lambda i: ranks[i] or ())]
-        note = voice.says("ascending", len(ranks[0] or ())) if forms[1:] else ()
+        size = 0 if isinstance(kind.element, kinds.NumberKind) else len(ranks[0] or ())
+        note = voice.says("ascending", size) if forms[1:] else ()
     listed = Items(tuple(form.blocks for form in forms), ordered=True)
     return Form(
         slots_of(forms),
