@@ -135,8 +135,8 @@ class Pivots:
     start_follows: Follows | None = None
     # The exercise is to show a cycle: it ends when a basis comes back.
     may_cycle: bool = False
-    # First tableaux that a named mistake gives. One that the right one then follows is a draft.
-    wrong_starts: tuple[Predictable, ...] = ()
+    # Wrong rules for the first tableau, each run on the right one.
+    wrong_starts: tuple[Replayed, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -84,12 +84,14 @@ def _with_optimum(
 
 
 def _with_ray(rng: Random, m: int, n: int, pivots: int) -> tuple[list[int], Rows, list[int]]:
-    ray = planting.sparse(rng, n, min(n, pivots + 1), 3)
+    ray = planting.sparse(rng, n, min(n, 3), 3)
     A: Rows = []
     while len(A) < m:
         rows = planting.random_rows(rng, 1, n, planting.SIGNED)
-        A += rows if planting.times(rows, ray)[0] <= 0 else []
-    return [rng.nonzero(-2 if n == 2 else 0, 6) for _ in range(n)], A, rng.integers(1, 12, m)
+        slope = planting.times(rows, ray)[0]
+        # Rows parallel to the ray are those that the path ends on.
+        A += rows if slope == 0 or (slope < 0 and len(A) >= min(pivots, n) - 1) else []
+    return [rng.nonzero(-2, 6) for _ in range(n)], rng.shuffled(A), rng.integers(1, 12, m)
 
 
 def solve(problem: Problem, settings: Settings) -> Solution:

@@ -38,6 +38,9 @@ from exopt.solvers.pivoting import (
 )
 
 _MOST_BASES = 60
+OBJECTIVE_ROW_SIGN = Replayed(
+    "objective-row-sign", lambda start: replace(start, objective=tuple(-c for c in start.objective))
+)
 
 
 def linear_misfit(problem: Problem) -> str | None:
@@ -51,15 +54,19 @@ def linear_misfit(problem: Problem) -> str | None:
 
 
 def primal_pivots(start: Tableau, sense: Sense, rule: str) -> Pivots:
-    flipped = replace(start, objective=tuple(-cell for cell in start.objective))
     return Pivots(
         start,
         sense,
         legal=partial(legal_pivots, sense=sense),
         allowed=partial(allowed_pivots, sense=sense, rule=rule, first_basis=start.basis),
         finished=partial(is_final, sense=sense),
-        wrong_starts=(Predictable("objective-row-sign", flipped),),
+        wrong_starts=(OBJECTIVE_ROW_SIGN,),
     )
+
+
+def unpriced(objective: Sequence[Exact]) -> Replayed:
+    """The first tableau with its objective still written in the basic variables."""
+    return Replayed("not-priced-out", lambda start: replace(start, objective=tuple(objective)))
 
 
 def tableaux_question(
@@ -117,23 +124,13 @@ class FinalValues:
 
     def read_by(self, work: Work) -> Tableau:
         """The tableau that the student read: their own last one, else the corrigé's."""
-        own = work.get(self.source)
-        tableau: Tableau | None = own[-1] if own else self.last
+        tableau: Tableau | None = (work.get(self.source) or [self.last])[-1]
         if tableau is None or self.solution.status != "optimal":
             raise ValueError("there is no optimum to misread")
         return tableau
 
     def follows(self, read: Callable[[Tableau], Any]) -> tuple[Follows, ...]:
-        """From the tableau's exact values, and from its decimals as the student wrote them."""
-
-        def as_written(work: Work) -> Any:
-            self.optimal_tableau(work)
-            return read(getattr(work[self.source], "written", work[self.source])[-1])
-
-        return (
-            Follows((self.source,), lambda work: read(self.optimal_tableau(work))),
-            Follows((self.source,), as_written),
-        )
+        return (Follows((self.source,), lambda work: read(self.optimal_tableau(work))),)
 
     def point(self, tableau: Tableau) -> Vector:
         return self.form.point(tableau.basic_solution())
@@ -149,6 +146,7 @@ class FinalValues:
             others = {self.point(tableau): None for tableau in reachable(last, level_pivots)}
             check = Satisfies(partial(is_optimum, program, self.solution.value), tuple(others))
         mistakes = (
+            Recognised("min-max-confused", self._opposite_optimum),
             Replayed("rows-read-in-order", self._rows_in_order),
             Recognised("non-basic-value", self._non_basic_value),
         )
@@ -181,6 +179,11 @@ class FinalValues:
             Replayed("slacks-for-duals", self._slack_values),
         )
         return Question("y", kind, y, points, check, self.follows(read), mistakes)
+
+    def _opposite_optimum(self, work: Work, given: Vector) -> Mapping[str, Any] | None:
+        tableau, sense = self.read_by(work), self.form.program.sense
+        stopped = gains(tableau, sense) and not gains(tableau, "min" if sense == "max" else "max")
+        return {"sense": sense} if stopped and given == self.point(tableau) else None
 
     def _rows_in_order(self, work: Work) -> Vector:
         values = [row[-1] for row in self.read_by(work).rows]
