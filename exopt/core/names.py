@@ -41,8 +41,15 @@ def needs_declaring(variables: Sequence[str], text: str) -> bool:
     words = [word for word in WORD.findall(text) if word in known]
     guessed = Vocabulary.guess(words)
     return column_order(words) != tuple(variables) or any(
-        guessed.split(name) != (name,) or name.lower() in FUNCTIONS for name in variables
+        guessed.split(name) != (name,) or name.lower() in FUNCTIONS or indexed_by(name, variables)
+        for name in variables
     )
+
+
+def indexed_by(word: str, names: Iterable[str]) -> list[str]:
+    """The names x1, x2, ... that `x` or `xi` may stand for."""
+    match = re.fullmatch(r"([^\W\d])_?(?:[ijk]|ij)?", word)
+    return [name for name in names if re.fullmatch(rf"{match[1]}[0-9_]+'*", name)] if match else []
 
 
 class Vocabulary:

@@ -13,7 +13,7 @@ from typing import Any
 
 from exopt.core.errors import InputError
 from exopt.core.expansion import check_digits, division_by_zero
-from exopt.core.limits import MAX_DIGITS, MAX_PROBLEM_CHARACTERS
+from exopt.core.limits import MAX_DIGITS, MAX_LINES, MAX_PROBLEM_CHARACTERS
 from exopt.core.lp_format import is_lp, parse_lp
 from exopt.core.mps_format import is_mps, parse_mps
 from exopt.core.problem import Problem
@@ -124,7 +124,7 @@ def _exact(name: str, value: object, depth: int = 0) -> Any:
 
 
 def _program(text: str, file: str | None) -> Problem:
-    lines = text.split("\n")
+    lines = text.split("\n", MAX_LINES + 1)
     data: dict[str, Any] = {}
     for number, line in enumerate(lines, 1):
         if line.lstrip().startswith("@"):

@@ -12,10 +12,10 @@ from typing import cast
 from exopt.core.errors import InputWarning
 from exopt.core.expansion import NotPolynomial, expand
 from exopt.core.limits import check_program_size
-from exopt.core.names import WORD, Vocabulary, column_order, plain_name
+from exopt.core.names import WORD, Vocabulary, column_order, indexed_by, plain_name
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import REVERSED, Constraint, Program, Relation, Sign
-from exopt.core.statements import Comparison, Statements
+from exopt.core.statements import Comparison, Statements, is_keyword
 from exopt.core.syntax import Malformed, excerpt, leaves, parse_expression
 
 _SIGN_OF_DOMAIN: dict[str, Sign] = {
@@ -52,6 +52,10 @@ def build_program(statements: Statements, variables: Sequence[str] | None = None
     objective = builder.read(statements)
     names = tuple(variables or dict.fromkeys([*statements.variables, *column_order(builder.seen)]))
     check_program_size(len(names), len(builder.rows))
+    if variables is None and (word := next(filter(is_keyword, names), None)):
+        mend = "put that word where it belongs, or give the variable another name"
+        line = next((r.line for r in statements.comparisons if word in "".join(r.members)), None)
+        raise Malformed("syntax", f"{word!r} cannot name a variable; {mend}").at(None, line)
     if not names:
         raise Malformed("syntax", "the problem has no variable; write one such as 'max 2x1 + x2'")
     return Program(
@@ -129,10 +133,7 @@ def _without_shorthands(statements: Statements, known: Sequence[str]) -> Stateme
     used = list(dict.fromkeys(used))
 
     def meant(name: str) -> list[str]:
-        match = re.fullmatch(r"([^\W\d])_?(?:[ijk]|ij)?", name)
-        if not match or name in used:
-            return [name]
-        return [n for n in used if re.fullmatch(rf"{match[1]}[0-9_]+", n)] or [name]
+        return [name] if name in used else indexed_by(name, used) or [name]
 
     comparisons = [
         replace(row, members=(name, *row.members[1:]))

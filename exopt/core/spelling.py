@@ -82,7 +82,7 @@ def respell(text: str) -> str:
     text = text.translate(_SIGNS).replace("{,}", ",").replace("**", "^")
     text = re.sub(r"_\{([\w,]{1,20})\}", lambda m: "_" + m[1].replace(",", "") + _gap(m), text)
     text = re.sub(r'(?<=[0-9])"', "''", text)
-    text = re.sub(r"\b([a-z])('{1,2})_?([0-9]+)", r"\1\3\2", text)
+    text = re.sub(r"(?<![^\W\d])([a-z])('{1,2})_?([0-9]+)", r"\1\3\2", text)
     for typed, meant in (("=<", "<="), ("=>", ">="), ("==", "="), ("< =", "<="), ("> =", ">=")):
         text = text.replace(typed, meant)
     return text.strip()

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from exopt.core.limits import MAX_CONSTRAINTS, MAX_LINE_CHARACTERS, MAX_LINES, check_program_size
 from exopt.core.names import WORD
 from exopt.core.program import Sense
 from exopt.core.spelling import respell
-from exopt.core.syntax import Malformed, excerpt
+from exopt.core.syntax import Malformed, excerpt, too_large
 
 RELATION = re.compile(r"(<=|>=|=|<|>)")
 _NAME = WORD.pattern
@@ -34,6 +35,12 @@ _LEADING_LABEL = re.compile(
     r"(?:\(([A-Z]?[0-9]+)\) :?(?![*/^<>=])|([0-9]+)[.)] |([^\W\d][\w' ]*):)"
 )
 _TRAILING_LABEL = re.compile(r"(?<=[0-9]) \(([A-Z]?[0-9]+|[^\W\d]{3}[\w' ]*)\)$")
+_REMARK = re.compile(r"(?<=[0-9xyz]) \([^\W\d]{3}[\w' ]*\)$")
+# `0 <= x1, x2 <= 4` bounds both variables on both sides.
+_BOUNDED_LIST = re.compile(
+    rf"(?:^|(?<=;)) ?(-?[0-9][0-9/.,]* ?<=?) ?({_NAME}(?: ?, ?{_NAME})+) ?"
+    r"(<=? ?-?[0-9][0-9/.,]*)? ?(?=;|$)"
+)
 _FOR_ALL = re.compile(
     r"[,(]? ?(?:∀|pour tout\b|for all\b).*"
     r"|[,(]? ?(?:pour )?\b[ij] ?(?:=|∈) ?\{?1 ?(?:,? ?\.{2,3}|à|, ?2).*"
@@ -58,7 +65,7 @@ _DOMAIN_SUFFIXES = {
     for domain, words in _DOMAINS.items()
 }
 _DOMAIN_PREFIX = re.compile(rf"(int|bin|free|entiers?|binaires?|libres?) ?[: ] ?({_NAME}.*)")
-_IN_INTERVAL = re.compile(rf"({_NAME}) ?∈ ?\[([^;\]]+)(?:;|, )([^;\]]+)\]")
+_IN_INTERVAL = re.compile(rf"(?<!\w)({_NAME}) ?∈ ?\[([^;\]]+)(?:;|, )([^;\]]+)\]")
 
 
 @dataclass(frozen=True)
@@ -106,7 +113,7 @@ def is_keyword(name: str) -> bool:
     """Whether a variable of this name could be taken for a word of the text form."""
     words = rf"{_SENSE}(?:[0-9_]\w*)?|sc|st|sous|avec|et|and|in|dans|inf|end|fin|variables|est|sont"
     whole = (words, "contraintes?|constraints?", *_DOMAINS.values())
-    return any(re.fullmatch(pattern, name, re.IGNORECASE) for pattern in whole)
+    return any(re.fullmatch(pattern, name.rstrip("'"), re.IGNORECASE) for pattern in whole)
 
 
 def read_statements(text: str) -> Statements:
@@ -126,8 +133,12 @@ def read_statements(text: str) -> Statements:
 
 def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
     text = re.sub(r"/\*.{0,2000}?\*/", lambda m: "\n" * m[0].count("\n"), text, flags=re.DOTALL)
+    if text.count("\n") > MAX_LINES:
+        raise too_large(f"the problem has over {MAX_LINES:,} lines")
     start, pending = 0, ""
     for number, raw in enumerate(text.split("\n"), 1):
+        if max(len(raw), len(pending)) > MAX_LINE_CHARACTERS:
+            raise too_large(f"a line has over {MAX_LINE_CHARACTERS:,} characters").at(None, number)
         line = " ".join(respell(" ".join(_COMMENT.sub("", raw).split())).split())
         line = _SUBJECT_TO.sub(" ; ", line).lstrip("⎧⎨⎩⎪•; ").rstrip("; ")
         line = re.sub(r"(?:^|(?<=;)) ?\{(?![^{]*\})|^\}$", "", line).strip()
@@ -173,12 +184,18 @@ def _read_line(found: Statements, number: int, line: str) -> None:
             raise Malformed("two-objectives", "this is a second objective; keep only one")
         found.sense, found.objective_line = objective[0], number
         found.objective, *rest = split_outside_brackets(objective[1], SEPARATOR)
+        found.objective = _REMARK.sub("", found.objective)
         line = " ; ".join(rest)
     if prefixed := _DOMAIN_PREFIX.fullmatch(line):
         line = f"{prefixed[2]} {prefixed[1]}"
     line = _IN_INTERVAL.sub(r"\2 <= \1 <= \3", _FOR_ALL.sub("", line))
+    line = _BOUNDED_LIST.sub(_each_bounded, line)
     line = re.sub(rf"\(({_NAME}(?: ?[,;] ?{_NAME})+)\)(?= ?[∈<>])", r"\1", line)
     _read_items(found, number, [item for item in split_outside_brackets(line, SEPARATOR) if item])
+
+
+def _each_bounded(match: re.Match[str]) -> str:
+    return " ; ".join(f"{match[1]} {name} {match[3] or ''}" for name in match[2].split(","))
 
 
 def _read_items(found: Statements, number: int, items: list[str]) -> None:
@@ -231,6 +248,8 @@ def _read_comparison(
     members, relations = pieces[::2], tuple(pieces[1::2])
     if not relations:
         raise _no_relation(item)
+    # Sign constraints are not rows, but there are at most as many as variables.
+    check_program_size(len(waiting), len(found.comparisons) + len(relations) - MAX_CONSTRAINTS)
     if len(members) > 2 and re.search("[0-9],[0-9]", members[1]) and re.search(_NAME, members[0]):
         message = f"the comma in {excerpt(item)!r} is ambiguous; put one constraint on each line"
         raise Malformed("ambiguous-commas", message)
@@ -254,6 +273,7 @@ def _spelt_out(names: list[str]) -> list[str]:
         match = re.fullmatch(r"(\D+)([0-9]{1,3}) \1([0-9]{1,3})", ends)
         if not match:
             raise _no_relation(", ".join(names), "name both ends, as in 'x1, ..., x4 >= 0'")
+        check_program_size(len(result), 0)
         result += [f"{match[1]}{index}" for index in range(int(match[2]) + 1, int(match[3]))]
     return result
 

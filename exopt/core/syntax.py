@@ -61,6 +61,10 @@ class Malformed(InputError):
         self.reason = reason
         self.facts = facts
 
+    def at(self, file: str | None, line: int | None = None) -> "Malformed":
+        self.file, self.line = self.file or file, self.line or line
+        return self
+
 
 def too_large(what: str) -> Malformed:
     return Malformed("too-large", f"{what}, which is the limit; write something simpler")
