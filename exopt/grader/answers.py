@@ -15,7 +15,9 @@ from exopt.core.results import Note, QuestionResult, Verdict
 from exopt.core.symbolic import as_sympy
 from exopt.grader.closeness import likeliest, readings
 from exopt.grader.comparison import (
+    has_gap,
     is_zeros,
+    misstated,
     multiple_of,
     same,
     same_ends,
@@ -23,7 +25,7 @@ from exopt.grader.comparison import (
     share,
     wrong_cells,
 )
-from exopt.grader.marking import NOTHING, Context, Outcome, attempt, tolerance_of
+from exopt.grader.marking import NOTHING, SLIPS_FORGIVEN, Context, Outcome, attempt, tolerance_of
 from exopt.grader.mistakes import form_note, name_mistake
 
 
@@ -38,9 +40,7 @@ def grade_value(question: Question, given: Any, context: Context) -> Outcome:
             return Outcome(QuestionResult(verdict, earned, points, notes=notes, given=given), value)
         targets.append((target, verdict))
     result = _wrong(question, given, targets, context)
-    # A program with next to nothing right in it is another problem's.
-    foreign = isinstance(given, Program) and not (result.points or result.mistake)
-    return Outcome(result, None if foreign else own_work(question, given))
+    return Outcome(result, _own_work(question, result, context))
 
 
 def _targets(question: Question, given: Any, context: Context) -> Iterator[tuple[Any, Verdict]]:
@@ -70,11 +70,19 @@ def _stands_for(question: Question, given: Any, target: Any) -> Any:
     return NOTHING
 
 
-def own_work(question: Question, given: Any) -> Any:
-    """A wrong answer as later questions may follow from it. Nothing follows from zeros."""
-    if is_zeros(given):
+def _own_work(question: Question, result: QuestionResult, context: Context) -> Any:
+    """A wrong answer as later ones may follow from it; None for zeros and for others' work."""
+    given, tolerance = result.given, tolerance_of(question)
+    if is_zeros(given) or has_gap(given, question.answer):
         return None
-    return like(likeliest(given, tolerance_of(question)), question.answer)
+    if isinstance(given, Program):
+        return given if result.points or result.mistake else None
+    # An answer that follows from no other is read off the problem's data.
+    if not question.follows and not result.mistake:
+        context.misstated += misstated(question.kind, given, question.answer, tolerance)
+    if context.misstated > SLIPS_FORGIVEN:
+        return None
+    return like(likeliest(given, tolerance), question.answer)
 
 
 def like(value: Any, model: Any) -> Any:

@@ -19,9 +19,10 @@ from exopt.core.kinds import (
     VectorKind,
 )
 from exopt.core.normal_form import normal_program, normal_rows, written_parts
-from exopt.core.numbers import ZERO, Interval
+from exopt.core.numbers import ZERO, Interval, is_symbolic
 from exopt.core.polynomial import Polynomial
 from exopt.core.results import Cell
+from exopt.core.symbolic import as_sympy
 from exopt.core.tolerance import Tolerance
 from exopt.grader.closeness import accepts, as_fraction, exactly, is_rounded
 from exopt.grader.expressions import same_function
@@ -94,6 +95,25 @@ def wrong_cells(kind: Kind, given: Any, expected: Any, tolerance: Tolerance) -> 
     """A vector is row 0. Other kinds have no cells."""
     pairs = _pairs(kind, given, expected)
     return [cell for cell, k, a, b in pairs if not same(k, a, b, tolerance)]
+
+
+def has_gap(given: Any, expected: Any) -> bool:
+    """Whether a cell that should hold a value was left blank."""
+    if isinstance(given, tuple) and isinstance(expected, tuple):
+        return any(map(has_gap, given, expected))
+    return given is None and expected is not None
+
+
+def misstated(kind: Kind, given: Any, expected: Any, tolerance: Tolerance) -> int:
+    """How many data are wrong: one for each cell, or for each term of a formula."""
+    if same(kind, given, expected, tolerance):
+        return 0
+    if isinstance(kind, ExpressionKind) and given is not None and expected is not None:
+        if is_symbolic(given) or is_symbolic(expected):
+            gap = as_sympy(given) - as_sympy(expected)
+            return len(gap.args) if gap.is_Add else 1
+        return len((Polynomial.of(given) - expected).terms)
+    return sum(misstated(k, a, b, tolerance) for _, k, a, b in _pairs(kind, given, expected)) or 1
 
 
 def is_zeros(value: Any) -> bool:

@@ -182,22 +182,24 @@ def _fractional(program: Program, name: str) -> Vector | None:
 
 
 def _share(given: Program, key: Program) -> Fraction:
-    """For the objective, for each row, and for the domains once something else is right."""
+    """For the objective, each row and the domains.
+
+    The domains, and parts without data such as the rows of an assignment, are the same on every
+    copy: they count in full only when half of the other parts are right.
+    """
     wanted, typed = normal_rows(key.constraints), normal_rows(given.constraints)
+    each = _ROWS / max(len(wanted), 1)
+    goal = Constraint(key.objective, "=", ZERO)
+    parts = [(_OBJECTIVE, maximand(given) == maximand(key), _is_bare(goal))]
+    parts += [(each, row in typed, _is_bare(row)) for row in wanted]
+    telling = [right for _, right, bare in parts if not bare]
+    if any(right for _, right, _ in parts):
+        domains = [(p.signs, p.integers, p.binaries) for p in (given, key)]
+        parts.append((_DOMAINS, domains[0] == domains[1], True))
+    common = ONE if 2 * sum(telling) >= len(telling) else Fraction(1, 4)
+    earned = sum((w * (common if bare else 1) for w, right, bare in parts if right), ZERO)
     strays = len(typed - normal_rows(all_rows(key)))
-    rows = max(len(typed & wanted) - Fraction(strays, 2), ZERO) / max(len(wanted), 1)
-    objective = maximand(given) == maximand(key)
-    domains = (given.signs, given.integers, given.binaries) == (
-        key.signs,
-        key.integers,
-        key.binaries,
-    )
-    earned = _OBJECTIVE * objective + _ROWS * rows
-    # Parts without data, such as the rows of an assignment, are the same on every copy.
-    bare_objective = _is_bare(Constraint(key.objective, "=", ZERO))
-    if (bare_objective or not objective) and all(_is_bare(row) for row in typed & wanted):
-        return earned / 4
-    return min(earned + _DOMAINS * (domains and earned > 0), _MOST_PARTIAL)
+    return min(max(earned - strays * each / 2, ZERO), _MOST_PARTIAL)
 
 
 def _is_bare(row: Constraint) -> bool:

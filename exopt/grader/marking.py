@@ -13,6 +13,7 @@ from exopt.core.polynomial import Polynomial
 from exopt.core.results import QuestionResult, Verdict
 from exopt.core.tolerance import Tolerance
 
+SLIPS_FORGIVEN = 2  # misstated data; with more, the work is on another problem
 NOTHING: Any = object()  # unlike None, which is the answer that there is none
 
 
@@ -42,6 +43,7 @@ class Context:
     true: set[str] = field(default_factory=set)  # the ids whose work is true
     key: dict[str, Any] = field(default_factory=dict)  # the corrigé's earlier answers
     literal: dict[str, Any] = field(default_factory=dict)  # work that was rounded, as typed
+    misstated: int = 0  # data of the problem that the copy has got wrong, for no known reason
 
     def follow(self, follows: Follows) -> tuple[Any, Verdict] | None:
         """What follows from the student's own work, and the verdict it would earn."""

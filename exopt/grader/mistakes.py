@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exopt.core.checks import Mistake, Predictable, Recognised
+from exopt.core.checks import Mistake, Predictable, Recognised, Replayed
 from exopt.core.kinds import Kind
 from exopt.core.results import Note
 from exopt.core.tolerance import Tolerance
 from exopt.grader.closeness import exactly, is_rounded, likeliest, typed_numbers
-from exopt.grader.comparison import same
+from exopt.grader.comparison import has_gap, same
 from exopt.grader.marking import NOTHING, attempt
 
 
@@ -23,19 +23,26 @@ def name_mistake(
     tolerance: Tolerance,
 ) -> Note | None:
     """`state` is the student's `Work`, or their `Trail` in a sequence."""
+    if isinstance(given, tuple) and has_gap(given, expected):
+        return None
     lenient = replace(tolerance, reduced=False)
     for mistake in mistakes:
         if isinstance(mistake, Recognised):
             facts = _recognise(mistake, state, given, tolerance)
         else:
-            known = isinstance(mistake, Predictable)
-            value = mistake.value if known else attempt(mistake.replay, state)  # type: ignore[union-attr]
-            # A replay that gives None does not apply here.
-            applies = value is not NOTHING and (known or value is not None)
+            value = _value(mistake, state)
+            applies = value is not NOTHING
             facts = {} if applies and same(kind, given, value, lenient) else None
         if facts is not None:
             return Note(mistake.name, {"given": given, "expected": expected, **facts})
     return None
+
+
+def _value(mistake: Predictable | Replayed, state: Any) -> Any:
+    if isinstance(mistake, Predictable):
+        return mistake.value
+    value = attempt(mistake.replay, state)
+    return NOTHING if value is None else value  # a replay that gives None does not apply here
 
 
 def _recognise(mistake: Recognised, state: Any, given: Any, tolerance: Tolerance) -> Any:

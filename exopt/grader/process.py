@@ -13,12 +13,18 @@ from exopt.core.results import Note, QuestionResult, StepResult, Verdict
 from exopt.core.serialise import type_name
 from exopt.grader.closeness import exactly
 from exopt.grader.comparison import same
-from exopt.grader.marking import NOTHING, Context, Marking, Outcome, overall, tolerance_of
+from exopt.grader.marking import (
+    NOTHING,
+    SLIPS_FORGIVEN,
+    Context,
+    Marking,
+    Outcome,
+    overall,
+    tolerance_of,
+)
 from exopt.grader.mistakes import name_mistake
 from exopt.grader.reading import legible, read_steps
 from exopt.grader.trails import Judged, Trails
-
-_SLIPS_FORGIVEN = 2  # wrong entries, in work that is otherwise plainly on the student's own data
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ def grade_process(question: Question, raw: Any, context: Context) -> Outcome:
     trails = Trails(process, context, tolerance_of(question))
     steps, skipped = _walk(question, kind, read_steps(kind, raw), trails)
     real = [step for step in steps if step.idle is None]
-    foreign = _is_foreign(real)
+    foreign = _is_foreign(real, context)
     finished = trails.true.is_finished() or (not foreign and trails.own.is_finished())
     results = [_result(kind, step, foreign) for step in steps]
     credits = [_credit(step.fields, context.marking, foreign) for step in real]
@@ -80,38 +86,27 @@ def _walk(
         if trails.true.is_finished() and (not trails.strayed or trails.own.is_finished()):
             steps.append(_Step(given, idle="too-long"))
             continue
-        if not is_key_step(given, done):
-            if _repeats(given, steps, trails):
+        repeats = legible(given) and any(exactly(given) == exactly(s.given) for s in steps)
+        skips = len(typed) + skipped < len(key) and is_key_step(given, done + 1)
+        # A method may itself come back to a step, or reach one sooner by another valid choice.
+        if (repeats or skips) and not trails.is_true_next(kind.fields, given):
+            if repeats:
                 steps.append(_Step(given, idle="repeated-step"))
                 continue
-            on_key = not trails.strayed and all(map(is_key_step, trails.true.steps, range(done)))
-            if on_key and is_key_step(given, done + 1) and len(typed) + skipped < len(key):
+            if not trails.strayed and all(map(is_key_step, trails.true.steps, range(done))):
                 trails.take({field.name: key[done].get(field.name) for field in kind.fields})
                 skipped += 1
         steps.append(_Step(given, trails.judge(kind.fields, given)))
     return steps, skipped
 
 
-def _repeats(given: Work, steps: Sequence[_Step], trails: Trails) -> bool:
-    """Whether it copies an earlier step, and the method does not itself come back to that one."""
-    if legible(given) is None or all(exactly(given) != exactly(s.given) for s in steps):
-        return False
-    for path in (trails.true, trails.own) if not trails.strayed else (trails.true,):
-        probe = replace(path, current={})
-        for name, value in exactly(given).items():
-            if value not in probe.values(name):
-                break
-            probe.current[name] = value
-        else:
-            return False
-    return True
-
-
-def _is_foreign(steps: Sequence[_Step]) -> bool:
+def _is_foreign(steps: Sequence[_Step], context: Context) -> bool:
     """Work on other data goes wrong afresh, with no rule to explain it, at most of its steps."""
     slips = [[f for f in step.fields if f.verdict == "wrong" and not f.note] for step in steps]
+    if context.misstated > SLIPS_FORGIVEN and slips and slips[0]:
+        return True
     fields = [field for step in slips for field in step]
-    many = len(fields) > 1 and sum(len(field.entries) for field in fields) > _SLIPS_FORGIVEN
+    many = len(fields) > 1 and sum(len(field.entries) for field in fields) > SLIPS_FORGIVEN
     return many and 2 * sum(map(bool, slips)) > len(steps)
 
 

@@ -6,9 +6,11 @@ True
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+from exopt.core.errors import InputError
 from exopt.core.kinds import (
     CellKind,
     ChoiceKind,
@@ -203,14 +205,25 @@ def _constraints(kind: ConstraintsKind, raw: Any) -> tuple[Constraint, ...]:
     text = _lines(raw)
     if says_none(text):
         return ()
-    statements = read_statements(splitting.unwrapped(text))
+    with _size_limits():
+        statements = read_statements(splitting.unwrapped(text))
     if statements.sense or statements.declarations or not statements.comparisons:
         raise Malformed("no-relation", text=excerpt(text))
     return build_constraints(statements, kind.variables)
 
 
 def _program(kind: ProgramKind, raw: Any) -> Program:
-    return build_program(read_statements(_lines(raw)), kind.variables)
+    with _size_limits():
+        return build_program(read_statements(_lines(raw)), kind.variables)
+
+
+@contextmanager
+def _size_limits() -> Iterator[None]:
+    """Those of a teacher's problem, worded for a student."""
+    try:
+        yield
+    except InputError as error:
+        raise error if isinstance(error, Malformed) else too_large(error.message) from None
 
 
 def _fields(fields: Sequence[Field], raw: Any) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from exopt.core.syntax import Malformed
 from exopt.core.tolerance import Tolerance
 from exopt.grader.answers import like
 from exopt.grader.closeness import exactly, is_rounded, likeliest, readings
-from exopt.grader.comparison import is_zeros, same, share, wrong_cells
+from exopt.grader.comparison import has_gap, is_zeros, same, share, wrong_cells
 from exopt.grader.marking import NOTHING, Context, attempt
 from exopt.grader.mistakes import form_note, name_mistake
 
@@ -83,14 +83,27 @@ class Trails:
         self.literal = Path(process, context.key | context.work | context.literal)
         self.strayed = len(true_work) < len(context.work)  # own and true may differ
         self.rounded = bool(context.literal)  # literal and own may differ
+        self.wrong_zero = False  # in the step at hand
 
     def take(self, step: Work) -> None:
         """A true step that the student skipped."""
         for path in (self.true, self.own, self.literal):
             path.steps.append(step)
 
+    def is_true_next(self, fields: Sequence[Field], step: Work) -> bool:
+        """Whether the step would be true here. No trail moves."""
+        probe = replace(self.true, current={})
+        for each in fields:
+            given, values = step[each.name], probe.values(each.name)
+            if isinstance(given, Malformed):
+                return False
+            probe.current[each.name] = self._match(each, probe, values, given)
+            if probe.current[each.name] is NOTHING:
+                return False
+        return True
+
     def judge(self, fields: Sequence[Field], step: Work) -> list[Judged]:
-        true_goes_on = not self.true.is_finished()
+        true_goes_on, self.wrong_zero = not self.true.is_finished(), False
         judged = [self._field(field, step[field.name], true_goes_on) for field in fields]
         self.own.close_step()
         self.literal.close_step()
@@ -116,12 +129,13 @@ class Trails:
         judged = self._wrong(field, given, [*own, *true])
         # Nothing is carried from a gap or from zeros: the rest is held to the value that was due.
         zeros = not isinstance(field.kind, NumberKind) and is_zeros(given)
-        if not legible or given is None or zeros or _has_gap(given, judged.expected):
+        if not legible or given is None or zeros or has_gap(given, judged.expected):
             due = own[0] if own else fallback
             self._record(name, fallback, due, due)
         else:
             self._record(name, fallback, like(likeliest(given, self.tolerance), fallback), given)
             self.strayed = True
+            self.wrong_zero = self.wrong_zero or is_zeros(given)
         return judged
 
     def _record(self, name: str, true: Any, own: Any, given: Any) -> None:
@@ -163,12 +177,8 @@ class Trails:
 
     def _is_idle(self, name: str, value: Any) -> bool:
         """Whether a wrong zero in this step has left the value nothing to compute."""
-        slips = (
-            typed is not None and is_zeros(typed) and not is_zeros(self.true.current.get(other))
-            for other, typed in self.own.current.items()
-        )
         repeats = bool(self.own.steps) and self.own.steps[-1].get(name) == value
-        return value is not None and (is_zeros(value) or repeats) and any(slips)
+        return value is not None and (is_zeros(value) or repeats) and self.wrong_zero
 
     def _wrong(self, field: Field, given: Any, values: Sequence[Any]) -> Judged:
         kind, tolerance = field.kind, self.tolerance
@@ -191,9 +201,3 @@ class Trails:
 def _is_numeric(field: Field) -> bool:
     kind = field.kind.cell if isinstance(field.kind, VectorKind | MatrixKind) else field.kind
     return isinstance(kind, NumberKind)
-
-
-def _has_gap(given: Any, expected: Any) -> bool:
-    if isinstance(given, tuple) and isinstance(expected, tuple):
-        return any(map(_has_gap, given, expected))
-    return given is None and expected is not None
