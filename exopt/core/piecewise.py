@@ -7,15 +7,21 @@ All minimise Σ w_k max_i f_ki(x), with f_ki affine, under linear constraints.
 Fraction(2, 1)
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from exopt.core.errors import InputError
+from exopt.core.expansion import NotPolynomial, expand
+from exopt.core.names import Vocabulary
 from exopt.core.numbers import ONE, ZERO, Vector, dot, matrix, vector
 from exopt.core.polynomial import Polynomial
 from exopt.core.problem import Problem
 from exopt.core.program import Constraint, Relation, indexed
+from exopt.core.spelling import respell
+from exopt.core.symbolic import function_variables
+from exopt.core.syntax import Node, Tree, parse_expression
 
 MAX_ROWS, MAX_UNKNOWNS = 30, 8
 
@@ -48,6 +54,8 @@ class Piecewise:
 
 
 def piecewise(problem: Problem) -> Piecewise:
+    if "function" in problem.data:
+        return _written_sum(problem)
     form = problem.word("form", FORMS)
     rows = problem.matrix("points" if form.endswith(("regression", "loss")) else "A")
     if len(rows) > MAX_ROWS or len(rows[0]) > MAX_UNKNOWNS:
@@ -55,6 +63,39 @@ def piecewise(problem: Problem) -> Piecewise:
             f"the table has over {MAX_ROWS} rows or {MAX_UNKNOWNS} columns; shorten it"
         )
     return Piecewise(form, *_FORMS[form](problem))
+
+
+def _written_sum(problem: Problem) -> Piecewise:
+    """`min |x - 1| + 2|x + y|`, as a teacher types it."""
+    text = str(problem.data["function"])
+    names, terms = function_variables(text), []
+    refusal = InputError(
+        "this is not the minimum of a sum of absolute values of affine functions with positive "
+        "weights; write it as 'min |x - 1| + 2|x + y|', in variables other than t"
+    )
+    tree = parse_expression(respell(text), Vocabulary(names))
+    for term in _operands(tree, "sum"):
+        factors = _operands(term, "product")
+        bars = [f for f in factors if isinstance(f, Node) and f.head == "abs"]
+        try:
+            weight = expand(Node("product", (ONE, *(f for f in factors if f not in bars))), names)
+            (inside,) = (expand(bar.parts[0], names) for bar in bars)
+        except (NotPolynomial, ValueError):
+            raise refusal from None
+        if weight.degree or weight.constant <= 0 or inside.degree != 1:
+            raise refusal
+        terms.append(Maximum((inside, -inside), weight.constant))
+    if problem.data.get("sense") == "max" or any(re.fullmatch("t[0-9]*", n) for n in names):
+        raise refusal
+    if len(terms) > MAX_ROWS or len(names) > MAX_UNKNOWNS:
+        raise InputError(
+            f"the sum has over {MAX_ROWS} terms or {MAX_UNKNOWNS} variables; shorten it"
+        )
+    return Piecewise("absolute-value", names, tuple(terms))
+
+
+def _operands(tree: Tree, head: str) -> tuple[Tree, ...]:
+    return tree.parts if isinstance(tree, Node) and tree.head == head else (tree,)
 
 
 Parts = tuple[tuple[str, ...], tuple[Maximum, ...], tuple[Constraint, ...]]

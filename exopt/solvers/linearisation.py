@@ -11,14 +11,14 @@ down onto the greatest (Boyd and Vandenberghe, *Convex Optimization*, section 4.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import combinations
-from math import comb
+from itertools import combinations, islice
+from typing import NamedTuple
 
-from exopt.core.numbers import Vector
+from exopt.core.numbers import Vector, dot
 from exopt.core.piecewise import Maximum, Piecewise
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import Constraint, Program, Sign, indexed
-from exopt.solvers.linear_algebra import particular_solution, rank
+from exopt.solvers.linear_algebra import rank, row_reduce
 
 _MOST_SYSTEMS = 500
 
@@ -50,9 +50,8 @@ def linearise(problem: Piecewise) -> tuple[tuple[AuxiliaryVariable, ...], Progra
     objective = Polynomial.linear([term.weight for term in problem.terms], names)
     constraints = (*(row for step in steps for row in step.rows), *problem.constraints)
     variables = (*problem.variables, *names)
-    return tuple(steps), Program(
-        "min", variables, objective, constraints, ("free",) * len(variables)
-    )
+    free: tuple[Sign, ...] = ("free",)
+    return tuple(steps), Program("min", variables, objective, constraints, free * len(variables))
 
 
 def with_signs(program: Program) -> Program:
@@ -69,28 +68,36 @@ def corners(problem: Piecewise) -> tuple[Corner, ...]:
     """The points where enough kinks and constraints meet; none if they are too many to list."""
     names = problem.variables
     forced = [row.lhs - row.rhs for row in problem.constraints if row.relation == "="]
-    kinks = list(_kinks(problem))
     free = len(names) - (rank([f.coefficients(names) for f in forced]) if forced else 0)
-    if comb(len(kinks), free) > _MOST_SYSTEMS:
-        return ()
-    found = set()
-    for chosen in combinations(kinks, free):
-        equations = [*forced, *(equation for equation, _, _ in chosen)]
-        A = [equation.coefficients(names) for equation in equations]
-        x = particular_solution(A, [-equation.constant for equation in equations])
-        if x is None or rank(A) < len(names) or not problem.admits(x):
+    meetings = list(islice(_meetings(problem, free), _MOST_SYSTEMS + 1))
+    found = {}
+    for kinks in meetings if len(meetings) <= _MOST_SYSTEMS else ():
+        equations = [*forced, *(kink.equation for kink in kinks)]
+        rows, pivots = row_reduce([(*f.coefficients(names), -f.constant) for f in equations])
+        x = tuple(row[-1] for row in rows[: len(names)])
+        if pivots != tuple(range(len(names))) or x in found or not problem.admits(x):
             continue
         point, values = problem.point(x), problem.term_values(x)
-        if all(piece is None or piece.at(point) == values[k] for _, k, piece in chosen):
-            found.add(tuple(x))
-    return tuple(Corner(x, problem.term_values(x), problem.value(x)) for x in sorted(found))
+        if all(k.piece is None or k.piece.at(point) == values[k.term] for k in kinks):
+            found[x] = Corner(x, values, dot([term.weight for term in problem.terms], values))
+    return tuple(found[x] for x in sorted(found))
 
 
-def _kinks(problem: Piecewise) -> Iterator[tuple[Polynomial, int, Polynomial | None]]:
-    """Each equation, with the term and the piece that must be greatest for it to be a kink."""
-    for k, term in enumerate(problem.terms):
-        for first, second in combinations(term.pieces, 2):
-            yield first - second, k, first
-    for row in problem.constraints:
-        if row.relation != "=":
-            yield row.lhs - row.rhs, 0, None
+class _Kink(NamedTuple):
+    equation: Polynomial
+    term: int = 0
+    piece: Polynomial | None = None  # which must be the greatest of its term there
+
+
+def _meetings(problem: Piecewise, count: int) -> Iterator[tuple[_Kink, ...]]:
+    if len(problem.terms) == 1 and not problem.constraints:
+        for first, *others in combinations(problem.terms[0].pieces, count + 1):
+            yield tuple(_Kink(first - other, 0, first) for other in others)
+        return
+    kinks = [
+        _Kink(first - second, k, first)
+        for k, term in enumerate(problem.terms)
+        for first, second in combinations(term.pieces, 2)
+    ]
+    kinks += [_Kink(row.lhs - row.rhs) for row in problem.constraints if row.relation != "="]
+    yield from combinations(kinks, count)

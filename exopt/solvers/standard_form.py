@@ -16,6 +16,7 @@ from dataclasses import dataclass, replace
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import Constraint, Program, Sign
 
+_NON_NEGATIVE: tuple[Sign, ...] = (">=0",)
 _SIDES = {"<=": (1,), ">=": (-1,), "=": (1, -1)}
 _SLACK_SIGNS = {"<=": 1, ">=": -1, "=": 0}
 
@@ -81,7 +82,7 @@ def substitute(program: Program, values: Mapping[str, Polynomial]) -> Program:
     )
     rows = tuple(replace(row, lhs=row.lhs.substitute(values)) for row in program.constraints)
     return Program(
-        program.sense, names, program.objective.substitute(values), rows, (">=0",) * len(names)
+        program.sense, names, program.objective.substitute(values), rows, _NON_NEGATIVE * len(names)
     )
 
 
@@ -119,5 +120,5 @@ def as_equalities(program: Program, slacks: Sequence[str]) -> Program:
         _maximising(program),
         variables=(*program.variables, *added),
         constraints=tuple(step.equality for step in steps),
-        signs=(*program.signs, *(">=0" for _ in added)),
+        signs=(*program.signs, *_NON_NEGATIVE * len(added)),
     )

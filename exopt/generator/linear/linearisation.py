@@ -1,5 +1,6 @@
 """A problem with maxima or absolute values, rewritten as a linear program and then solved."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,7 +16,7 @@ from exopt.core.piecewise import FORMS, Piecewise, piecewise
 from exopt.core.polynomial import Polynomial
 from exopt.core.problem import Problem
 from exopt.core.problem_text import table_problem
-from exopt.core.program import Program
+from exopt.core.program import Program, Sign
 from exopt.generator.family import Family
 from exopt.generator.linear import planting
 from exopt.generator.linear.model_mistakes import Slips, model_mistakes, slip
@@ -27,6 +28,7 @@ from exopt.solvers.lp import solve_lp
 
 Table = dict[str, Any] | None
 _DENOMINATOR, _NUMERATOR = 4, 30
+_CORNER_DENOMINATOR = 10  # of the other vertices, which the student compares
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def _hinge_loss(rng: Random, rows: int, unknowns: int) -> Table:
     if unknowns == 2:
         points = [[x] for x in sorted(rng.sample(range(-4, 6), rows))]
     else:
-        points = [list(divmod(cell, 5)) for cell in sorted(rng.sample(range(25), rows))]
+        points = [list(divmod(cell, 4)) for cell in sorted(rng.sample(range(16), rows))]
     # Two groups, then one point on the wrong side: no line separates them, and the loss is not 0.
     side, cut = rng.choice((1, -1)), rng.integer(rows // 2, (rows + 1) // 2)
     labels = [-side] * cut + [side] * (rows - cut)
@@ -142,13 +144,14 @@ def solve(problem: Problem, settings: Settings) -> Solution:
 
 
 def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
-    x = solution.certificate.x  # type: ignore[attr-defined]
+    x = tuple((solution.x or {}).values())
     slopes = x[:-1] if solution.details.function.form == "hinge-loss" else x
     return (
         solution.details.unique
         and bool(solution.value)
         and any(slopes)
         and is_small((*x, Fraction(solution.value or 0)), _DENOMINATOR, _NUMERATOR)
+        and all(is_small(c.x, _CORNER_DENOMINATOR, 60) for c in solution.details.corners)
     )
 
 
@@ -198,12 +201,16 @@ def _one_side(steps: Sequence[AuxiliaryVariable], key: Program) -> Slips:
         if lost:
             rows = tuple(row for row in key.constraints if row not in lost)
             names = {step.name for step in steps}
-            signed = tuple(">=0" if name in names else "free" for name in key.variables)
+            signed: tuple[Sign, ...] = tuple(
+                ">=0" if name in names else "free" for name in key.variables
+            )
             for signs in (key.signs, signed):
-                yield replace(key, constraints=rows, signs=signs), {"row": lost[0]}  # type: ignore[arg-type]
+                yield replace(key, constraints=rows, signs=signs), {"row": lost[0]}
 
 
 def misfit(problem: Problem) -> str | None:
+    if re.search(r"\||abs", str(problem.data.get("function", ""))):
+        return None
     if problem.program is not None or not {"A", "points"} & set(problem.data):
         return 'it needs a table, such as form = "l1-regression" and points = [[0, 1], [1, 3]]'
     return None

@@ -8,7 +8,7 @@ from typing import Any
 from exopt.core.checks import Equivalent, Follows, Work
 from exopt.core.errors import InputError
 from exopt.core.exercise import Question, Settings, Solution
-from exopt.core.kinds import ChoiceKind, NumberKind, ProgramKind
+from exopt.core.kinds import ChoiceKind, Kind, NumberKind, ProgramKind
 from exopt.core.normal_form import normal_rows
 from exopt.core.numbers import Vector
 from exopt.core.problem import Problem
@@ -121,14 +121,15 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
     def feasible(work: Work) -> str:
         return "yes" if work["model"].is_feasible(plan) else "no"
 
-    key, yes_or_no = {"model": program}, ChoiceKind(("yes", "no"))
-    return [
-        replace(model, points=80),
-        Question("value", NumberKind(), value(key), 10, follows=(Follows(("model",), value),)),
-        Question(
-            "feasible", yes_or_no, feasible(key), 10, follows=(Follows(("model",), feasible),)
-        ),
-    ]
+    def following(name: str, kind: Kind, compute: Callable[[Work], Any]) -> Question:
+        follows = (Follows(("model",), compute),)
+        return Question(name, kind, compute({"model": program}), 10, follows=follows)
+
+    trial = [following("feasible", ChoiceKind(("yes", "no")), feasible)]
+    # The value of an objective that is one variable is printed in the plan itself.
+    if len(program.objective.variables) > 1:
+        trial.insert(0, following("value", NumberKind(), value))
+    return [replace(model, points=100 - 10 * len(trial)), *trial]
 
 
 def misfit(problem: Problem) -> str | None:

@@ -8,7 +8,7 @@ from typing import Any
 from exopt.core.polynomial import Polynomial
 from exopt.core.problem import Problem
 from exopt.core.problem_text import table_problem
-from exopt.core.program import Constraint, Program, Relation, Sense
+from exopt.core.program import Constraint, Program, Relation, Sense, Sign
 from exopt.generator.seeding import Random
 from exopt.generator.stories import Story
 
@@ -43,9 +43,8 @@ class Draft:
         objective = Polynomial.linear(self.costs.values(), names)
         integers = binaries | frozenset(self.integers)
         rows = tuple(self.constraints)
-        return Program(
-            self.sense, names, objective, rows, (">=0",) * len(names), integers, binaries
-        )
+        signs: tuple[Sign, ...] = tuple(">=0" for _ in names)
+        return Program(self.sense, names, objective, rows, signs, integers, binaries)
 
     def problem(self, plan: Sequence[int] = ()) -> Problem:
         story = self.story

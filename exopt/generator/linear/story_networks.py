@@ -127,7 +127,7 @@ def scheduling(rng: Random, draft: Draft, conditions: int) -> bool:
         date = draft.plan[starts[late]]
         draft.add({starts[late]: 1}, ">=", date, "not-before", late + 1, date)
     if conditions >= 2:
-        date = ends[urgent] + rng.integer(0, 2)
+        date = ends[urgent] + rng.integer(1, 4)
         draft.add({starts[urgent]: 1}, "<=", date - durations[urgent], "due", urgent + 1, date)
     return True
 
@@ -178,7 +178,6 @@ def tour(rng: Random, draft: Draft, conditions: int) -> bool:
     order = [0, *rng.shuffled(places[1:]), 0]
     draft.plan = {_arc(i, j): 1 for i, j in pairwise(order)}
     if conditions:
-        i, j = sorted(rng.sample(places[1:], 2))
-        terms = {_arc(i, j): 1, _arc(j, i): 1}
-        draft.add(terms, "=", 1, "adjacent", draft.items[i], draft.items[j])
+        i, j = rng.sample(places, 2)
+        draft.add({_arc(i, j): 1}, "=", 0, "forbidden", draft.items[i], draft.items[j])
     return True
