@@ -49,6 +49,10 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
     edges, points = region
     sense: Sense = settings.options["sense"] or _sense(rng, settings)
     c = _objective(rng, settings, sense, edges)
+    pick = max if sense == "max" else min
+    # An optimum off the axes takes a system to find, and differs more between neighbours.
+    if case == "unique" and not all(pick(points, key=lambda point: dot(c, point))):
+        return None
     if level == 3 and case != "infeasible":
         edges.append(_idle(rng, points, case in OPEN_CASES))
     if not is_small([v for row in edges for v in (*row.a, row.b)], 1, 60) or not all(c):
@@ -146,8 +150,6 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
         and is_small(coordinates, size["denominator"], size["entry"])
         and is_small(coordinates, 1, size["entry"]) == (size["denominator"] == 1)
         and all(program.b)
-        # An optimum off the axes takes a system to find, and differs more between neighbours.
-        and (settings.case != "unique" or all((solution.x or {}).values()))
     )
 
 
