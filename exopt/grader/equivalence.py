@@ -198,7 +198,8 @@ def _share(given: Program, key: Program) -> Fraction:
         parts.append((_DOMAINS, domains[0] == domains[1], True))
     common = ONE if 2 * sum(telling) >= len(telling) else Fraction(1, 4)
     earned = sum((w * (common if bare else 1) for w, right, bare in parts if right), ZERO)
-    strays = len(typed - normal_rows(all_rows(key)))
+    # A miscopied row has already lost its share; only rows beyond those cost more.
+    strays = max(len(typed - normal_rows(all_rows(key))) - len(wanted - typed), 0)
     return min(max(earned - strays * each / 2, ZERO), _MOST_PARTIAL)
 
 
