@@ -46,7 +46,7 @@ def grade_tree(question: Question, raw: Any, context: Context) -> Outcome:
     skipped, spared = len(shape.nodes) - len(shape.at), closings.spared("carried")
     # A slip may shorten the tree; when it spares over half of it, it has made the rest trivial.
     trivial = spared > len(shape.at)
-    real = any(_is_real(node) for node in shape.nodes)
+    real = any(map(_is_real, shape.nodes)) and not _is_foreign(shape.nodes)
     steps = tuple(_step(shape, index, real) for index in range(len(shape.steps)))
     size = sum(s.verdict != "blank" for s in steps) + skipped + unfinished + spared * trivial
     credit = sum((_credit(node, context.marking) for node in shape.at.values()), ZERO)
@@ -60,7 +60,8 @@ def grade_tree(question: Question, raw: Any, context: Context) -> Outcome:
     points, given = Fraction(question.points), _given(shape)
     unread = any(m.verdict == "unreadable" for node in shape.nodes for m in node.marks.values())
     result = QuestionResult(verdict, points * earned, points, mistake, tuple(notes), steps, given)
-    work = _work(shape) if real and not (unfinished or trivial) else None
+    founded = any(node.is_true("value") for node in shape.nodes)
+    work = _work(shape) if real and founded and not (unfinished or trivial) else None
     return Outcome(replace(result, needs_review=unread or verdict == "unreadable"), work)
 
 
@@ -207,6 +208,14 @@ def _is_real(node: Node) -> bool:
     return (solved and not is_zeros((node.x, node.value))) or (
         node.parent is None and node.is_true("decision") and (solved or "point" not in node.marks)
     )
+
+
+def _is_foreign(nodes: Sequence[Node]) -> bool:
+    """On other data, points may coincide, but most values follow from nothing."""
+    solved = [node.marks for node in nodes if "point" in node.marks]
+    unfounded = sum(marks["value"].verdict == "wrong" for marks in solved)
+    strays = not all(marks["point"] == CORRECT for marks in solved)
+    return strays and unfounded >= 2 and 2 * unfounded > len(solved)
 
 
 def _credit(node: Node, marking: Marking) -> Fraction:

@@ -36,7 +36,7 @@ class Mark:
 CORRECT, CARRIED = Mark("correct"), Mark("carried")
 
 
-def named(name: str, entries: tuple[int, ...] = (0,), **facts: Any) -> Mark:
+def named(name: str, entries: tuple[int, ...] = (0,), /, **facts: Any) -> Mark:
     return Mark("wrong", entries, Note(name, facts), named=True)
 
 

@@ -42,6 +42,7 @@ class TreeDetails:
     root: Relaxed
     nodes: tuple[TreeNode, ...] = ()  # none when the tree is not one to print or to ask for
     ray: Vector | None = None  # when the relaxation is unbounded
+    general: tuple[TreeNode, ...] = ()  # the tree that settled the program, when `nodes` did not
 
 
 def solve_integer(program: Program, branching: str = "free", order: str = "free") -> Solution:
@@ -57,12 +58,13 @@ def solve_integer(program: Program, branching: str = "free", order: str = "free"
     found = best_node(blind, nodes)
     if found is None or found.x is None:
         certificate = ClosedTree(closed_tree(nodes), with_objective=False)
+        details = replace(details, general=nodes)
         return Solution("infeasible", (summarise(nodes),), certificate, details=details)
     if ray is not None:
         return Solution("unbounded", (), IntegerRay(found.x, ray), details=details)
     guided = LatticeSearch(program, order="best-first", known=search.value(found.x))
     nodes = _explore_fully(guided)
-    return conclude(guided, nodes, (summarise(nodes),), details, found.x)
+    return conclude(guided, nodes, (summarise(nodes),), replace(details, general=nodes), found.x)
 
 
 def _explore_fully(search: LatticeSearch) -> tuple[TreeNode, ...]:

@@ -11,9 +11,10 @@ then finds the new optimum.
 ['x2 <= 1', 'x1 + x2 <= 2']
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import count, islice
 from math import lcm
 
 from exopt.core.errors import InputError
@@ -21,7 +22,7 @@ from exopt.core.exercise import Solution
 from exopt.core.notation import Notation
 from exopt.core.numbers import ZERO, Vector
 from exopt.core.polynomial import Polynomial
-from exopt.core.program import Constraint, Program
+from exopt.core.program import Constraint, Program, Sense
 from exopt.core.tableau import Tableau
 from exopt.solvers.certificates.cuts import RoundedRows
 from exopt.solvers.certificates.linear import Infeasible, Optimal
@@ -82,6 +83,11 @@ class GomoryCut:
     x: Vector | None  # None when the cut leaves nothing feasible
     value: Fraction | None
 
+    @property
+    def after(self) -> Relaxation:
+        tableau = self.run.last
+        return Relaxation(tableau, {**self.before.rows, tableau.columns[-1]: self.plane})
+
 
 @dataclass(frozen=True)
 class CutDetails:
@@ -99,6 +105,30 @@ def integer_rows(program: Program) -> Program:
     return replace(relaxation, constraints=tuple(rows))
 
 
+def relaxed_optimum(solution: Solution) -> Relaxation:
+    """From the linear solution of `integer_rows`."""
+    form = solution.details.form
+    rows = dict(zip(form.slacks, form.program.constraints, strict=True))
+    return Relaxation(solution.details.run.last, rows)
+
+
+def successive_cuts(
+    state: Relaxation, sense: Sense, rule: str, notation: Notation
+) -> Iterator[GomoryCut]:
+    """Until the optimum is integer or nothing is feasible, which may be never."""
+    for number in count(1):
+        if not (sources := state.sources()):
+            return
+        cut = state.cut(sources[0])
+        extended = state.with_cut(cut, notation)
+        run, plane = dual_simplex(extended.tableau, sense, rule), state.in_own_variables(cut)
+        before, state = state, Relaxation(run.last, extended.rows)
+        if isinstance(run.steps[-1], InfeasibleRow):
+            yield GomoryCut(number, before, sources[0], cut, plane, run, None, None)
+            return
+        yield GomoryCut(number, before, sources[0], cut, plane, run, state.x, run.last.value)
+
+
 def solve_by_cuts(
     program: Program, rule: str = "dantzig", notation: Notation | None = None
 ) -> Solution:
@@ -111,25 +141,15 @@ def solve_by_cuts(
         raise InputError(
             "the relaxation is unbounded, so no optimal tableau gives a cut; use 'branch-and-bound'"
         )
-    measured = dict(zip(relaxed.details.form.slacks, rows.constraints, strict=True))
-    start = state = Relaxation(relaxed.details.run.last, measured)
-    cuts: list[GomoryCut] = []
-    while (not cuts or cuts[-1].x is not None) and (sources := state.sources()):
-        if len(cuts) == CUT_LIMIT:
-            raise InputError(
-                f"the optimum is still fractional after the limit of {CUT_LIMIT} Gomory cuts; "
-                "use 'branch-and-bound'"
-            )
-        cut = state.cut(sources[0])
-        extended = state.with_cut(cut, notation)
-        run = dual_simplex(extended.tableau, program.sense, rule)
-        before, state = state, Relaxation(run.last, extended.rows)
-        found = (
-            (None, None) if isinstance(run.steps[-1], InfeasibleRow) else (state.x, run.last.value)
+    start = relaxed_optimum(relaxed)
+    cuts = list(islice(successive_cuts(start, program.sense, rule, notation), CUT_LIMIT + 1))
+    if len(cuts) > CUT_LIMIT:
+        raise InputError(
+            f"the optimum is still fractional after the limit of {CUT_LIMIT} Gomory cuts; "
+            "use 'branch-and-bound'"
         )
-        plane = before.in_own_variables(cut)
-        cuts.append(GomoryCut(len(cuts) + 1, before, sources[0], cut, plane, run, *found))
-    return _conclude(program, CutDetails(rows, start, len(cuts)), cuts, state)
+    end = cuts[-1].after if cuts else start
+    return _conclude(program, CutDetails(rows, start, len(cuts)), cuts, end)
 
 
 def _conclude(

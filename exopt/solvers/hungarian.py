@@ -13,6 +13,7 @@ lines are as many as the most independent zeros (König, 1931).
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 
 from exopt.core.numbers import ZERO, Matrix, Vector
 from exopt.solvers.linear_algebra import transpose
@@ -123,6 +124,10 @@ def zero_assignments(matrix: Matrix, start: tuple[int, ...] = ()) -> Iterator[tu
     for column, cell in enumerate(matrix[len(start)]):
         if not cell and column not in start:
             yield from zero_assignments(matrix, (*start, column))
+
+
+def has_one_assignment(matrix: Matrix) -> bool:
+    return len(list(islice(zero_assignments(matrix), 2))) == 1
 
 
 def squared(costs: Matrix) -> Matrix:

@@ -58,7 +58,8 @@ class Lagrangian:
 
     def subproblem(self, multiplier: Fraction) -> list[Vector]:
         """Every best x: each variable follows the sign of its own coefficient."""
-        costs = (self.way * c for c in self.in_x(multiplier).coefficients(self.program.variables))
+        pairs = zip(self.program.c, self.weights, strict=True)
+        costs = (self.way * c + multiplier * weight for c, weight in pairs)
         return list(product(*((ONE,) if c < 0 else (ZERO,) if c else (ZERO, ONE) for c in costs)))
 
     def envelope(self, points: Sequence[Vector], multiplier: Fraction) -> Fraction:
@@ -66,14 +67,15 @@ class Lagrangian:
 
     def master(self, points: Sequence[Vector]) -> Interval:
         """The best multipliers for these lines; there is none unless one point is feasible."""
-        if min(map(self.excess, points)) > 0:
+        lines = [(self.way * a, self.way * s) for a, s in map(self.line, points)]
+        if min(slope for _, slope in lines) > 0:
             raise ValueError("the master problem is unbounded")
-        pairs = combinations(map(self.line, points), 2)
-        crossings = {(b - a) / (s - t) for (a, s), (b, t) in pairs if s != t}
+        crossings = {(b - a) / (s - t) for (a, s), (b, t) in combinations(lines, 2) if s != t}
         candidates = sorted({ZERO, *(value for value in crossings if value > 0)})
         beyond = candidates[-1] + 1
-        heights = {at: self.way * self.envelope(points, at) for at in (*candidates, beyond)}
-        best = [at for at, height in heights.items() if height == max(heights.values())]
+        heights = {at: min(a + s * at for a, s in lines) for at in (*candidates, beyond)}
+        top = max(heights.values())
+        best = [at for at, height in heights.items() if height == top]
         return Interval(best[0], None if best[-1] == beyond else best[-1])
 
     def default_start(self) -> tuple[Vector, ...]:

@@ -106,7 +106,8 @@ class ProgramSearch(Search):
         }
         signs = ((row, rest[row.lhs.variables[0]]) for row in program.sign_constraints())
         weighted = (*zip(program.constraints, y, strict=True), *signs)
-        return [(row, weight) for row, weight in weighted if weight]
+        scale = common_step([weight for _, weight in weighted]) if relaxed.x is None else ONE
+        return [(row, weight / scale) for row, weight in weighted if weight]
 
     def has_one_optimum(self, bounds: Bounds) -> bool:
         """A sufficient test: the constraints that every optimum makes tight leave one point."""

@@ -123,6 +123,10 @@ class Search(ABC):
         """Whether x is feasible for the relaxation."""
 
     @abstractmethod
+    def has_one_optimum(self, bounds: Bounds) -> bool:
+        """True only if this feasible relaxation has a single optimal point."""
+
+    @abstractmethod
     def splits(self, bounds: Bounds, x: Vector) -> Sequence[Split]:
         """The branchings that cut x off; none when x is a solution."""
 
@@ -224,6 +228,11 @@ def _best_first(tree: _Tree, root: TreeNode, limit: int) -> bool:
             if child.split and child.value is not None:
                 heapq.heappush(waiting, (-tree.search.merit(child.value), -child.number))
     return True
+
+
+def has_size(search: Search, count: int) -> bool:
+    """Whether the tree has exactly so many nodes, told without exploring a larger one."""
+    return len(explore(search, count) or ()) == count
 
 
 def best_node(search: Search, nodes: Sequence[TreeNode]) -> TreeNode | None:

@@ -23,7 +23,7 @@ from exopt.core.exercise import Solution
 from exopt.core.numbers import ONE, ZERO, Matrix, Vector, vector
 from exopt.core.program import Sense
 from exopt.solvers.certificates.tour import ArcBranching, TourLeaf, TourTree
-from exopt.solvers.hungarian import Assigned, hungarian
+from exopt.solvers.hungarian import Assigned, has_one_assignment, hungarian
 from exopt.solvers.program_search import common_step
 from exopt.solvers.tree_search import (
     PRINTED_NODES,
@@ -140,6 +140,9 @@ class TourSearch(Search):
 
     def admits(self, bounds: Bounds, x: Vector) -> bool:
         return self.forbidden(bounds).isdisjoint(self._chosen(x))
+
+    def has_one_optimum(self, bounds: Bounds) -> bool:
+        return has_one_assignment(self.assign(bounds).covers[-1].matrix)
 
     def splits(self, bounds: Bounds, x: Vector) -> Sequence[Split]:
         """Courses also forbid each arc without imposing any, or take the arcs in another order."""

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from math import ceil, floor
 from typing import Any
 
 from exopt.core.exercise import Question, Settings, Solution
@@ -11,11 +10,12 @@ from exopt.core.numbers import is_small
 from exopt.core.problem import Problem
 from exopt.generator.family import Family, Option
 from exopt.generator.integer import polygons, trees
-from exopt.generator.integer.rounding import relaxation_mistakes
+from exopt.generator.integer.rounding import relaxation_mistakes, rounding_works
 from exopt.generator.seeding import Random
 from exopt.solvers.branch_and_bound import solve_integer
+from exopt.solvers.knapsack import KnapsackSearch
 from exopt.solvers.program_search import BRANCHINGS, ProgramSearch, binary, integer
-from exopt.solvers.tree_search import TreeNode
+from exopt.solvers.tree_search import TreeNode, has_size
 
 _SIZES = ("variables", "integers", "constraints", "nodes", "denominator")
 LEVELS = {
@@ -34,11 +34,19 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
     size, sense = signature(settings), settings.options["sense"]
     if settings.case == "binary":
         program = polygons.around_fraction(rng, sense, size["variables"], size["constraints"])
-        return program and Problem(binary(program))
+        if program is None:
+            return None
+        program = binary(program)
+        # A knapsack's tree is far quicker to try by its greedy relaxation.
+        quick = KnapsackSearch(program, order=size["order"])
+        misses = program.relations == ("<=",) and not has_size(quick, size["nodes"])
+        return None if misses else Problem(program)
     if size["variables"] == 3:
         program = polygons.around_edge(rng, sense)
     else:
-        program = polygons.around_vertex(rng, sense, size["constraints"], size["denominator"])
+        program = polygons.around_vertex(rng, sense, size["denominator"])
+    if program is not None and size["constraints"] == 3:
+        program = polygons.with_third_row(rng, program)
     if program is None or settings.case == "pure":
         return program and Problem(integer(program))
     whole = frozenset(rng.sample(program.variables, size["integers"]))
@@ -58,7 +66,7 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
     return (
         all(is_small((*node.x, node.value), size["denominator"], 500) for node in solved)
         and trees.is_clear_cut(search, nodes)
-        and not _rounding_works(search, nodes[0], solution)
+        and not rounding_works(search.sense, nodes[0].x, solution)
         and _is_unique(search, nodes, solution.value)
         and all(search.has_one_optimum(node.bounds) for node in solved)
         and (search.branching == "free" or all(_has_one_split(search, node) for node in solved))
@@ -67,15 +75,6 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
 
 def _has_one_split(search: ProgramSearch, node: TreeNode) -> bool:
     return len(search.allowed(node.bounds, node.x or ())) <= 1
-
-
-def _rounding_works(search: ProgramSearch, root: TreeNode, solution: Solution) -> bool:
-    """Whether rounding to the nearest, or towards the feasible side, stumbles on the optimum."""
-    safe = floor if search.sense == "max" else ceil
-    return any(
-        tuple(map(rule, root.x or ())) == tuple((solution.x or {}).values())
-        for rule in (safe, lambda value: floor(value + Fraction(1, 2)))
-    )
 
 
 def _is_unique(search: ProgramSearch, nodes: Sequence[TreeNode], value: Fraction | None) -> bool:

@@ -1,19 +1,28 @@
 """Gomory's cuts: each cut and the next optimum, the dual pivots of the first, x and z."""
 
 from collections.abc import Sequence
+from itertools import islice, takewhile
 from typing import Any
 
 from exopt.core.checks import Follows, Work
 from exopt.core.exercise import Question, Settings, Solution
+from exopt.core.notation import Notation
 from exopt.core.problem import Problem
+from exopt.core.program import Program
 from exopt.generator.family import Family, Option
 from exopt.generator.integer import polygons, trees
 from exopt.generator.integer.gomory_questions import CutWork
-from exopt.generator.integer.rounding import relaxation_mistakes
+from exopt.generator.integer.rounding import relaxation_mistakes, rounding_works
 from exopt.generator.linear import planting
 from exopt.generator.seeding import Random
 from exopt.solvers.dual_simplex import allowed_dual_pivots
-from exopt.solvers.gomory import GomoryCut, solve_by_cuts
+from exopt.solvers.gomory import (
+    GomoryCut,
+    integer_rows,
+    relaxed_optimum,
+    solve_by_cuts,
+    successive_cuts,
+)
 from exopt.solvers.lp import solve_lp
 from exopt.solvers.program_search import integer
 
@@ -30,11 +39,24 @@ def signature(settings: Settings) -> dict[str, Any]:
 
 def draw(rng: Random, settings: Settings) -> Problem | None:
     size = signature(settings)
-    program = polygons.around_vertex(rng, size["sense"], size["constraints"], size["denominator"])
-    if program is None:
+    program = polygons.around_vertex(rng, size["sense"], size["denominator"])
+    if program is None or not _takes(program, size["cuts"]):
         return None
-    parts = [value % 1 for value in (solve_lp(program).x or {}).values()]
-    return Problem(integer(program)) if len(set(parts)) > 1 else None
+    if size["constraints"] == 3:
+        # Two rows that suit are the rare part: they get several chances with a third.
+        tried = filter(None, (polygons.with_third_row(rng, program) for _ in range(8)))
+        return next((Problem(integer(p)) for p in tried if _takes(p, size["cuts"])), None)
+    return Problem(integer(program))
+
+
+def _takes(program: Program, count: int) -> bool:
+    """Whether so many plain cuts end the method. Most draws fail at their first one."""
+    start = relaxed_optimum(solve_lp(integer_rows(program)))
+    if len(start.sources("largest-fraction")) != 1:
+        return False
+    cuts = successive_cuts(start, program.sense, "dantzig", Notation())
+    plain = list(islice(takewhile(_is_plain, cuts), count))
+    return len(plain) == count and not plain[-1].after.sources()
 
 
 def solve(problem: Problem, settings: Settings) -> Solution:
@@ -47,6 +69,7 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
     return (
         solution.status == "optimal"
         and len(cuts) == size["cuts"]
+        and not rounding_works(size["sense"], solution.details.start.x, solution)
         and all(map(_is_plain, cuts))
         and planting.is_hand_sized(tableaux, size["denominator"], 300)
         and not any(map(planting.zero_costs, tableaux))

@@ -26,6 +26,7 @@ from exopt.generator.seeding import Random
 from exopt.solvers import knapsack
 from exopt.solvers.knapsack import KnapsackDetails
 from exopt.solvers.program_search import binary
+from exopt.solvers.tree_search import has_size
 
 METHODS = ("branching", "dynamic-programming")
 LEVELS = {
@@ -66,6 +67,9 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
         return None
     c, row = zip(*rng.shuffled(items.values()), strict=True)
     program = binary(Program.linear("max", c, [row], [capacity]))
+    search = knapsack.KnapsackSearch(program, order=size["order"], known=Fraction(greedy))
+    if "nodes" in size and not has_size(search, size["nodes"]):
+        return None
     return Problem(program, {"method": settings.case})
 
 

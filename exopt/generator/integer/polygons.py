@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import gcd
+from math import ceil, floor, gcd
+from typing import Any
 
 from exopt.core.numbers import Vector
 from exopt.core.program import Program, Relation, Sense
@@ -13,35 +14,40 @@ from exopt.solvers.lp import solve_lp
 MOST_COST = 15
 
 
-def around_vertex(rng: Random, sense: Sense, height: int, denominator: int) -> Program | None:
-    """Two variables; two rows meet at the vertex, and any other passes just beyond it."""
+def around_vertex(rng: Random, sense: Sense, denominator: int) -> Program | None:
+    """Two variables, under two rows that meet at the vertex."""
     rows = _pair_of_rows(rng, denominator)
     if rows is None:
         return None
-    near = rng.integers(1, 5, 2)
+    near, weights = rng.integers(1, 5, 2), rng.integers(1, 4, 2)
     b = [_times(row, near) + rng.integer(0, max(row) - 1) for row in rows]
-    (p, q), (r, s) = rows
-    vertex = (
-        Fraction(b[0] * s - q * b[1], p * s - q * r),
-        Fraction(p * b[1] - r * b[0], p * s - q * r),
-    )
-    weights = rng.integers(1, 4, 2)
     c = [_times(weights, column) for column in zip(*rows, strict=True)]
     c = [cost // gcd(*c) for cost in c] if max(c) > MOST_COST else c
-    if min(vertex) <= 0 or min(c) <= 0 or max(c) > MOST_COST or min(b) <= 0:
+    if min(*c, *b) <= 0 or max(c) > MOST_COST or min(_vertex(rows, b)) <= 0:
         return None
-    for _ in range(height - 2):
-        row = rng.shuffled([1, rng.integer(-1, 4)])
-        reached = row[0] * vertex[0] + row[1] * vertex[1]
-        rhs = reached // 1 + 1 if sense == "max" else -(-reached // 1) - 1
-        furthest = solve_lp(in_sense(sense, row, rows, b)).value
-        if furthest is not None and (furthest <= rhs if sense == "max" else furthest >= rhs):
-            return None  # the row would be redundant
-        rows, b = [*rows, row], [*b, rhs]
-    if len(set(map(tuple, rows))) < height:
-        return None
-    order = rng.shuffled(range(height))
+    order = rng.shuffled(range(2))
     return in_sense(sense, c, [rows[i] for i in order], [b[i] for i in order])
+
+
+def with_third_row(rng: Random, program: Program) -> Program | None:
+    """A row that passes just beyond the vertex; None if the two others would imply it."""
+    sense, row = program.sense, rng.shuffled([1, rng.integer(-1, 4)])
+    x1, x2 = _vertex(program.A, program.b)
+    reached = row[0] * x1 + row[1] * x2
+    rhs = floor(reached) + 1 if sense == "max" else ceil(reached) - 1
+    furthest = solve_lp(in_sense(sense, row, program.A, program.b)).value
+    if furthest is not None and (furthest <= rhs if sense == "max" else furthest >= rhs):
+        return None
+    rows: list[tuple[Any, Any]] = [*zip(program.A, program.b, strict=True), (row, rhs)]
+    A, b = zip(*rng.shuffled(rows), strict=True)
+    return in_sense(sense, program.c, A, b)
+
+
+def _vertex(A: Sequence[Sequence[Fraction | int]], b: Sequence[Fraction | int]) -> Vector:
+    (p, q), (r, s) = A
+    return Fraction(b[0] * s - q * b[1], p * s - q * r), Fraction(
+        p * b[1] - r * b[0], p * s - q * r
+    )
 
 
 def _pair_of_rows(rng: Random, denominator: int) -> list[list[int]] | None:
@@ -56,14 +62,14 @@ def _pair_of_rows(rng: Random, denominator: int) -> list[list[int]] | None:
 
 def around_edge(rng: Random, sense: Sense) -> Program | None:
     """Three variables under two rows, one variable being just too dear for the relaxation."""
-    flat = around_vertex(rng, sense, 2, 6)
+    flat = around_vertex(rng, sense, 6)
     if flat is None:
         return None
     column, (first, second) = rng.integers(1, 4, 2), flat.A
     base = determinant(flat.A)
     y = determinant((flat.c, second)) / base, determinant((first, flat.c)) / base
     price = y[0] * column[0] + y[1] * column[1]
-    cost = -(-price // 1) - 1 if sense == "max" else price // 1 + 1
+    cost = ceil(price) - 1 if sense == "max" else floor(price) + 1
     order = rng.shuffled(range(3))
     c, *A = (
         [(*row, added)[j] for j in order]

@@ -2,14 +2,23 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from math import ceil, floor
 from typing import Any
 
 from exopt.core.checks import Mistake, Predictable, Recognised, Work
+from exopt.core.exercise import Solution
 from exopt.core.numbers import Vector
-from exopt.core.program import Program
+from exopt.core.program import Program, Sense
 from exopt.solvers.program_search import roundings
 
 _MOST_ROUNDED = 8  # fractional variables
+
+
+def rounding_works(sense: Sense, relaxed: Vector, solution: Solution) -> bool:
+    """Whether rounding to the nearest, or towards the feasible side, stumbles on the optimum."""
+    safe = tuple(map(floor if sense == "max" else ceil, relaxed))
+    nearest = tuple(floor(value + Fraction(1, 2)) for value in relaxed)
+    return tuple((solution.x or {}).values()) in (safe, nearest)
 
 
 def relaxation_mistakes(
@@ -31,7 +40,7 @@ def relaxation_mistakes(
         own = work.get("x")
         if own in points and z == program.value(own):
             return rounded_point(work, own)
-        return {"relaxed": bound} if z in (bound // 1, -(-bound // 1)) else None
+        return {"relaxed": bound} if z in (floor(bound), ceil(bound)) else None
 
     return (
         (Predictable("relaxation-kept", relaxed), Recognised("relaxation-rounded", rounded_point)),

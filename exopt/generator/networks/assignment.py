@@ -12,7 +12,7 @@ from exopt.generator.family import Family
 from exopt.generator.networks.assignment_questions import HungarianWork
 from exopt.generator.seeding import Random
 from exopt.solvers.certificates.assignment import AssignmentPotentials
-from exopt.solvers.hungarian import Assigned, hungarian, regrets, squared, zero_assignments
+from exopt.solvers.hungarian import Assigned, has_one_assignment, hungarian, regrets, squared
 
 LEVELS = {
     1: {"size": 4, "adjustments": 1, "cost": 20},
@@ -80,7 +80,7 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
         len(covers) == signature(settings)["adjustments"] + 1
         and any(by_columns.minima)
         and all(cover.rows and cover.columns for cover in covers[:-1])
-        and len(list(zero_assignments(covers[-1].matrix))) == 1
+        and has_one_assignment(covers[-1].matrix)
     )
 
 

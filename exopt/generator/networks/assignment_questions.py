@@ -28,6 +28,7 @@ from exopt.solvers.hungarian import (
     Assigned,
     adjust,
     cover_zeros,
+    has_one_assignment,
     reduce_columns,
     reduce_rows,
     smallest_uncovered,
@@ -180,7 +181,7 @@ class HungarianWork:
         """The number of each row's column."""
         answer = vector(j + 1 for j in self.assigned.columns)
         check: Check = Satisfies(self._is_best)
-        if shown and len(list(islice(zero_assignments(self.assigned.covers[-1].matrix), 2))) == 1:
+        if shown and has_one_assignment(self.assigned.covers[-1].matrix):
             check = Equal()
         follows = tuple(Follows(("matrices",), partial(_zeros_read, k)) for k in range(6 * shown))
         by_column = vector(answer.index(j + 1) + 1 for j in range(len(answer)))

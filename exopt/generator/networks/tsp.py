@@ -14,8 +14,7 @@ from exopt.core.program import indexed
 from exopt.generator.family import Family
 from exopt.generator.integer import trees
 from exopt.generator.seeding import Random
-from exopt.solvers.hungarian import zero_assignments
-from exopt.solvers.tree_search import TreeNode
+from exopt.solvers.tree_search import has_size
 from exopt.solvers.tsp import TourSearch, arcs_of, cycles, solve_tour
 
 LEVELS = {
@@ -40,14 +39,16 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
     loops = [cities[:2], cities[2:]] if count < 6 else [cities[:2], cities[2:4], cities[4:]]
     planted = {arc for loop in loops for arc in arcs_of(loop)}
     u, v = rng.integers(1, scale, count), rng.integers(0, scale, count)
-    costs = matrix(
+    costs: Any = [
         [
             0 if i == j else u[i] + v[j] + (0 if (i, j) in planted else rng.integer(1, 2 * scale))
             for j in range(count)
         ]
         for i in range(count)
-    )
-    return Problem(data={"costs": costs})
+    ]
+    # On plain integers, trying the tree costs a fraction of what solving does.
+    fits = has_size(TourSearch(costs, order=size["order"]), size["nodes"])
+    return Problem(data={"costs": matrix(costs)}) if fits else None
 
 
 def solve(problem: Problem, settings: Settings) -> Solution:
@@ -67,14 +68,10 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
     return (
         len(nodes) == signature(settings)["nodes"]
         and trees.is_clear_cut(search, nodes)
-        and all(node.x is not None and _has_one_optimum(search, node) for node in nodes)
+        and all(node.x is not None and search.has_one_optimum(node.bounds) for node in nodes)
         and [node.value for node in nodes].count(solution.value) == 1
         and len(search.assign(()).covers) <= 2
     )
-
-
-def _has_one_optimum(search: TourSearch, node: TreeNode) -> bool:
-    return len(list(zero_assignments(search.assign(node.bounds).covers[-1].matrix))) == 1
 
 
 def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Question]:

@@ -4,17 +4,29 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import ceil, floor
 from typing import Any
 
 from exopt.core.program import Constraint, Program
 from exopt.render.figure import Figure, Label, Line, Polygon, Shape
+from exopt.render.plot import Plot, Window
 from exopt.render.plot_labels import extent
 from exopt.render.views import regions, tex
 from exopt.solvers.boxes import box_of, contains
 from exopt.solvers.program_search import roundings
 from exopt.solvers.tree_search import Search, TreeNode, best_node
 
-__all__ = ["bounds", "broken", "figure", "lattice", "own_figure", "roundings", "weighted_sum"]
+__all__ = [
+    "bounds",
+    "broken",
+    "cuts",
+    "figure",
+    "lattice",
+    "own_figure",
+    "roundings",
+    "slack",
+    "weighted_sum",
+]
 
 WIDTH = 158
 LINE = 3.7  # millimetres between two lines of text
@@ -41,6 +53,14 @@ def broken(program: Program, x: Sequence[Fraction]) -> list[int]:
     """The numbers of the constraints that x violates."""
     point = program.point(x)
     return [number for number, row in enumerate(program.constraints, 1) if not row.holds(point)]
+
+
+def slack(row: Constraint, names: Sequence[str]) -> str:
+    """b − ax, the constant first when it is positive."""
+    if row.rhs <= 0:
+        return tex.polynomial(row.rhs - row.lhs, names)
+    terms = zip(row.lhs.coefficients(names), names, strict=True)
+    return " ".join([tex.value(row.rhs), *(tex.term(-a, tex.name(n)) for a, n in terms if a)])
 
 
 def weighted_sum(rows: Sequence[tuple[Constraint, Fraction]]) -> Fraction:
@@ -167,11 +187,36 @@ def _outline(boxes: Sequence[_Box]) -> Figure:
     return Figure(min(widest, WIDTH), height, tuple(shapes))
 
 
+def _close_up(program: Program, points: Sequence[Sequence[Fraction]]) -> Plot:
+    """The solutions around these points, which would crowd in a view of the whole region."""
+    ends = []
+    for sign, values in zip(program.signs, zip(*points, strict=True), strict=True):
+        low = floor(min(values)) - 2.4
+        ends += [-0.4 if sign == ">=0" and low < 1 else low, ceil(max(values)) + 1.4]
+    plot = regions.region_plot(
+        program, points, whole=True, window=Window(*ends), width=100, height=70
+    )
+    regions.draw_lattice(plot, program)
+    return plot
+
+
+def cuts(program: Program, points: Sequence[Any], planes: Sequence[Constraint]) -> Figure:
+    """The cuts, and the optimum of the relaxation before and after each."""
+    stops = [point for point in points if point is not None]
+    plot = _close_up(program, stops)
+    for number, plane in enumerate(planes, 1):
+        regions.draw_constraint(plot, plane, program.variables, f"C_{{{number}}}", "second")
+    for number, point in enumerate(stops):
+        plot.point(point, f"R_{{{number}}}", "accent")
+    if points[-1] is not None:
+        plot.ring(points[-1])
+    return plot.figure()
+
+
 def lattice(program: Program, nodes: Sequence[TreeNode], best: Any) -> Figure:
     """The solutions, the bounds that the branchings add, and each relaxation's optimum."""
     solved = [node for node in nodes if node.x is not None]
-    plot = regions.region_plot(program, [n.x for n in solved], whole=True, width=105, height=75)
-    regions.draw_lattice(plot, program)
+    plot = _close_up(program, [node.x or () for node in solved])
     for node in nodes[1:]:
         parent = nodes[node.parent or 0]
         # A bound is drawn only across the node that it splits.
@@ -186,7 +231,7 @@ def lattice(program: Program, nodes: Sequence[TreeNode], best: Any) -> Figure:
 
 
 def _chord(
-    window: Any, row: Constraint, within: Sequence[Constraint], names: Sequence[str]
+    window: Window, row: Constraint, within: Sequence[Constraint], names: Sequence[str]
 ) -> list[tuple[Any, Any]]:
     axis = names.index(row.lhs.variables[0])
     low, high = (window.left, window.right) if axis else (window.bottom, window.top)
