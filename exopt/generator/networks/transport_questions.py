@@ -77,7 +77,7 @@ def _plan(details: Details) -> Question:
 
     def own_plan(work: Work) -> Grid:
         steps = work["iterations"]
-        plan: Grid = steps[-2]["plan"] if len(steps) > 1 else work["start"]
+        plan: Grid = steps[-2]["plan"]
         if min(map(min, steps[-1]["reduced"])) < 0 or not plan:
             raise ValueError("the last plan is visibly not optimal")
         return plan
@@ -93,8 +93,6 @@ def _plan(details: Details) -> Question:
         Recognised("margin-broken", partial(margin_broken, table)),
         Recognised("plan-not-optimal", dearer),
     )
-    follows = tuple(
-        Follows(needs, own_plan) for needs in (("iterations",), ("start", "iterations"))
-    )
+    follows = (Follows(("iterations",), own_plan),)
     check = Equal() if unique else Satisfies(is_optimal)
     return Question("plan", plan_kind(table), last.plan, 15, check, follows, mistakes)
