@@ -129,13 +129,13 @@ def _tableau(kind: kinds.TableauxKind) -> tuple[Line, ...]:
 
 
 def columns_of(form: Form, line: Line) -> list[int]:
-    """Where each cell starts. A heading lines up with the next line of slots."""
+    """Where each cell starts, then where the last ends. A heading follows the slots below it."""
     lines = [*form.head, *form.unit]
     later = lines[next(i for i, other in enumerate(lines) if other is line) :]
     model = next((other for other in later if any(isinstance(c, Slot) for c in other)), line)
     spans = [cell.span if isinstance(cell, Slot) else 1 for cell in model]
     spans += [1] * len(line)
-    return [sum(spans[:j]) for j in range(len(line))]
+    return [sum(spans[:j]) for j in range(len(line) + 1)]
 
 
 def read_form(
@@ -157,7 +157,7 @@ def read_form(
             units.append({})
         previous = index
         line = form.unit[index]
-        for slot, column in zip(line, columns_of(form, line), strict=True):
+        for slot, column in zip(line, columns_of(form, line), strict=False):
             value = cells[column] if column < len(cells) else ""
             if isinstance(slot, Slot) and value != "":
                 is_choice = slot.options and isinstance(value, str)

@@ -26,6 +26,7 @@ from exopt.render.wording import Wording
 TEMPLATE = "exam/workbook.md.j2"
 # Room comes in lots, so that it says nothing of how many steps the solution takes.
 STEPS_A_LOT = 8
+_WIDTH = 14  # of a column, in characters
 _MARK = "exopt:"
 _TAG = re.compile(r"([^.]+)\.(.+)#(\d{1,4})")
 
@@ -144,15 +145,15 @@ def _form_rows(
 
     def row(line: Any, step: int, tag: str) -> _Row:
         boxes = []
-        columns = columns_of(form, line)
-        for cell, column, end in zip(line, columns, [*columns[1:], None], strict=True):
+        *columns, edge = columns_of(form, line)
+        for cell, column, end in zip(line, columns, [*columns[1:], edge], strict=True):
             if isinstance(cell, Slot):
                 options = tuple(shown[option] for option in cell.options)
                 boxes.append(_Box(column, "", "entry", cell.span, options))
             else:
                 text = _say(wording, "step", noun, step) if cell.name == STEP else cell.name
                 text = text if cell.verbatim else shown.get(cell.name, text)
-                boxes.append(_Box(column, text, "heading", (end or column + 1) - column))
+                boxes.append(_Box(column, text, "heading", end - column))
         return _Row(tuple(boxes), tag if any(isinstance(cell, Slot) for cell in line) else "")
 
     rows = [row(line, 0, "") for line in form.head]
@@ -174,8 +175,13 @@ def _workbook(sheets: tuple[tuple[str, tuple[_Row, ...]], ...]) -> bytes:
         sheet.sheet_view.showGridLines = False
         sheet.column_dimensions["A"].hidden = True
         width = max(box.column + box.span for row in rows for box in row.boxes)
-        for column in range(2, width + 2):
-            sheet.column_dimensions[get_column_letter(column)].width = 16 if column == 2 else 12
+        labels = (box.text for row in rows for box in row.boxes[:1] if box.style == "heading")
+        sheet.column_dimensions["B"].width = max(
+            _WIDTH, *(1.3 * len(text) + 2 for text in (*labels, ""))
+        )
+        for column in range(3, width + 2):
+            sheet.column_dimensions[get_column_letter(column)].width = _WIDTH
+        sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
         _fill(sheet, rows)
     return workbook_bytes(book)
 
@@ -190,6 +196,8 @@ def _fill(sheet: Any, rows: Sequence[_Row]) -> None:
         put(sheet, number, 1, row.tag)
         for box in row.boxes:
             cell = put(sheet, number, box.column + 2, box.text, box.style)
+            if box.style == "heading" and box.column and len(box.text) + 2 > _WIDTH * box.span:
+                sheet.row_dimensions[number].height = 45
             if box.span > 1:
                 sheet.merge_cells(None, number, cell.column, number, cell.column + box.span - 1)
             if box.options:

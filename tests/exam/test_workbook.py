@@ -114,7 +114,7 @@ def fill_from_key(sheet, key, entry):
             rows = [c.row for c in sheet["A"] if c.value == f"ex1.{question.id}#{index}"]
             assert len(rows) >= len(units) or not any(isinstance(c, Slot) for c in line)
             for row, unit in zip(rows, units, strict=False):
-                for slot, column in zip(line, columns_of(form, line), strict=True):
+                for slot, column in zip(line, columns_of(form, line), strict=False):
                     if isinstance(slot, Slot):
                         assert sheet.cell(row, column + 2).style == "entry"
                         sheet.cell(row, column + 2).value = cell_at(question.kind, unit, slot.path)
