@@ -38,7 +38,7 @@ def column_order(names: Iterable[str]) -> tuple[str, ...]:
 def needs_declaring(variables: Sequence[str], text: str) -> bool:
     """Whether a program's text needs a `variables` line to be read back in these very columns."""
     known = set(variables)
-    words = [word for word in WORD.findall(text) if word in known]
+    words = [word for word in WORD.findall(text.replace("\ns.c.\n", "\n")) if word in known]
     guessed = Vocabulary.guess(words)
     return column_order(words) != tuple(variables) or any(
         guessed.split(name) != (name,) or name.lower() in FUNCTIONS or indexed_by(name, variables)

@@ -13,7 +13,7 @@ from exopt.core.syntax import Malformed, excerpt, too_large
 RELATION = re.compile(r"(<=|>=|=|<|>)")
 _NAME = WORD.pattern
 _SENSE = r"(max|min)(?:imi[sz]er?|imum|imisation|imization)?"
-_HEAD = rf"(?:{_NAME}(?: ?\([\w ,;]*\))?|\( ?{_NAME} ?\)) ?="
+_HEAD = rf"(?:-? ?{_NAME}(?: ?\([\w ,;]*\))?|\( ?-? ?{_NAME} ?\)) ?="
 _OBJECTIVES = tuple(
     re.compile(pattern, re.IGNORECASE)
     for pattern in (

@@ -24,7 +24,8 @@ SPELLINGS = [
     "(P) max f(x1, x2) = 5/2 x2 + 3 x1 # profit\r\n"
     "bois : x1 + x2 <= 4\r\n-1 <= x1 - 2x2\r\nxi ≥ 0 ∀ i",
     "z = 3x1 + 5x2/2 → max\n{ x1 + x2 ⩽ 4   (1)\n  x1 – 2x2 ⩾ –1 (2)\n  x1 et x2 positifs",
-    "[max] z = 3x1\n + 2,5x2\ns.t.\n(1) x1 +\n x2 <= 4,\n(2) x1 - 2x2\n >= -1\n0 <= x1 ; 0 <= x2.",
+    "[max] (-z) = 3x1\n + 2,5x2\n"
+    "s.t.\n(1) x1 +\n x2 <= 4,\n(2) x1 - 2x2\n >= -1\n0 <= x1 ; 0 <= x2.",
     "/* two\nlines */ max: 3x1 + 2.5x2;\nc1: 2(x1 + x2) - x1 <= 4 + x2;\nx1 >= 2x2 - 1; x1,x2>=0;",
     "\ufeffMAX\n3x1+2½x2\navec\n• x1+x2≤4\n• x1-2x2≥-1\n(x1, x2) ∈ ℝ₊²",
     "max 3x1+2.5x2 (marge en euros)\nx1+x2<=4 (bois)\nx1-2x2>=-1\nx_j >= 0, j = 1, ..., 2",
@@ -231,3 +232,8 @@ def test_the_examples_of_the_manual_are_read(repository):
         ["function", "sense"],
         ["costs", "demand", "supply"],
     ]
+
+
+def test_the_lead_in_is_not_a_first_appearance_of_s_or_c():
+    problem = Problem(Program.linear("max", [1, 0, 0], [[0, 0, 1]], [4], variables="acb"))
+    assert parse_problem(problem.text()) == problem
