@@ -58,6 +58,21 @@ class Sheet:
 
 def read_tables(data: bytes, file: str) -> list[Sheet]:
     """The visible sheets. The content tells the format, as names often lie."""
+    return [_split_again(sheet, file) for sheet in _sheets(data, file)]
+
+
+def _split_again(sheet: Sheet, file: str) -> Sheet:
+    """A French spreadsheet opens a file with commas into one column, and saves it that way."""
+    if not sheet.rows or any(len(row.cells) > 1 for row in sheet.rows):
+        return sheet
+    text = "\n".join(str(row.cell(0)).replace("\n", " ") for row in sheet.rows)
+    if max(_fitness(text[:50_000], separator)[0] for separator in _SEPARATORS) < 2:
+        return sheet
+    rows = zip(sheet.rows, _csv_rows(text, file), strict=False)
+    return _sheet("", ((row.line, cells) for row, (_, cells) in rows), file)
+
+
+def _sheets(data: bytes, file: str) -> list[Sheet]:
     if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return [_sheet("", _csv_rows(decode(data, file), file), file)]
     try:

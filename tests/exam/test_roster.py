@@ -33,8 +33,9 @@ SEMICOLONS = "id;nom\n00223;Élève Cœur-Témoin\nE002;Test, Deux\n"
         ),
         xlsx(["id", "nom"], [223, CLASS[0].name], ["E002", CLASS[1].name], formats={"A2": "00000"}),
         ods(["Numéro", "Nom"], ["00223", CLASS[0].name], ["E002", CLASS[1].name]),
+        xlsx(["id,nom"], ["00223,Élève Cœur-Témoin"], ['E002,"Test, Deux"']),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_roster_reads_the_same_however_it_was_saved(tmp_path, content):
     assert read_roster(write(tmp_path, content, "roster.csv")) == CLASS
