@@ -12,14 +12,14 @@ Introduction to Linear Optimization, 5.1 and 5.2).
 '[3/2 ; 6]'
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
 from exopt.core.numbers import ONE, ZERO, Interval, Vector
 from exopt.core.tableau import Tableau
-from exopt.solvers.dual_simplex import dual_columns
+from exopt.solvers.dual_simplex import dual_ratios
 from exopt.solvers.equality_form import EqualityForm
 from exopt.solvers.pivoting import pivot
 
@@ -61,6 +61,7 @@ class BasisChange:
     at: Fraction
     way: int
     leaving: str
+    ratios: Mapping[str, Fraction]  # of the dual ratio test
     entering: str | None  # None when the program becomes infeasible
     tableau: Tableau | None  # its last column is still that of t = 0
     piece: RightSideRange | None
@@ -130,9 +131,11 @@ def _changes(form: EqualityForm, tableau: Tableau, row: int, way: int) -> Iterat
         values = zip(tableau.columns, piece.values, strict=True)
         leaving = next(n for n, (v, slope) in values if way * slope < 0 and v + slope * t == 0)
         at, line = form.program.b[row] + t, tableau.basis.index(leaving)
-        if not (columns := dual_columns(tableau, line)):
-            yield BasisChange(at, way, leaving, None, None, None)
+        ratios = {tableau.columns[j]: ratio for j, ratio in dual_ratios(tableau, line).items()}
+        if not ratios:
+            yield BasisChange(at, way, leaving, ratios, None, None, None)
             return
-        tableau = pivot(tableau, line, min(columns))
+        entering = min(ratios, key=ratios.__getitem__)
+        tableau = pivot(tableau, line, tableau.columns.index(entering))
         piece = right_side_range(form, tableau, row)
-        yield BasisChange(at, way, leaving, tableau.columns[min(columns)], tableau, piece)
+        yield BasisChange(at, way, leaving, ratios, entering, tableau, piece)

@@ -1,9 +1,10 @@
 """Pieces of the corrigés on duality and sensitivity, and the curve of the optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from exopt.core.numbers import Interval, Vector
+from exopt.core.polynomial import Polynomial
 from exopt.core.program import Constraint, Program
 from exopt.render.figure import Figure
 from exopt.render.plot import Plot, Window
@@ -11,12 +12,19 @@ from exopt.render.views import tex
 from exopt.solvers.lp_duality import broken_rows
 from exopt.solvers.ranging import Affine, OptimumCurve, RightSideRange
 
-__all__ = ["bounds", "broken_rows", "curve", "evaluated", "formula", "limit", "sign"]
+__all__ = ["bounds", "broken_rows", "curve", "evaluated", "formula", "limit", "sign", "worked"]
 
 
 def sign(name: str, kind: str) -> str:
     domain = {">=0": r"\geqslant 0", "<=0": r"\leqslant 0", "free": r"\in \mathbb{R}"}[kind]
     return f"{tex.name(name)} {domain}"
+
+
+def worked(lhs: Polynomial, point: Mapping[str, Fraction]) -> str:
+    """A linear form with its values put in, the zeros left out, and then its value."""
+    kept = lhs.substitute({name: 0 for name, value in point.items() if not value})
+    written, value = tex.substituted(kept, point), tex.value(lhs.at(point))
+    return value if written.replace(" ", "") in (value, f"({value})") else f"{written} = {value}"
 
 
 def evaluated(row: Constraint, program: Program, x: Vector) -> str:
