@@ -12,6 +12,7 @@ from typing import Any
 
 from exopt.core import kinds
 from exopt.core.checks import (
+    Equivalent,
     Pivots,
     Process,
     Proportional,
@@ -22,8 +23,9 @@ from exopt.core.checks import (
     Work,
 )
 from exopt.core.kinds import Field
-from exopt.core.numbers import BigM, big_m_parts
+from exopt.core.numbers import BigM, big_m_parts, number_text
 from exopt.core.tableau import Tableau
+from exopt.grader.grade import grade_exercise
 from exopt.grader.marking import NOTHING, attempt
 from exopt.lms.forms import (
     Form,
@@ -45,6 +47,7 @@ from exopt.lms.narrowing import (
     record_form,
     single_out,
 )
+from exopt.lms.program_forms import NEIGHBOURS
 from exopt.render.answer_grids import tableau_frame
 from exopt.render.document import Block, Cell, Math
 from exopt.solvers.tree_search import Search
@@ -71,8 +74,24 @@ def question_form(voice: Voice, work: Work) -> Form:
             single_out(form, others)
     elif isinstance(check, Proportional):
         fix_scale(form)
+    elif isinstance(check, Equivalent):
+        _print_loose_choices(form, voice)
     foresee(form, kind, question.mistakes, work, voice)
     return form
+
+
+def _print_loose_choices(form: Form, voice: Voice) -> None:
+    """Prints each relation or domain that another could replace, the rest implying it anyway."""
+    alone = replace(voice.exercise, questions=(replace(voice.question, mistakes=(), follows=()),))
+    right = {slot: number_text(slot.value) for slot in form.slots}
+
+    def is_right_too(slot: Slot, option: str) -> bool:
+        answers = {voice.question.id: form.read(Typed(right | {slot: option}))}
+        return grade_exercise(alone, answers)[voice.question.id].verdict == "correct"
+
+    for slot in (slot for slot in form.slots if slot.options):
+        others = (option for option in NEIGHBOURS.get(slot.value, ()) if option in slot.options)
+        slot.given = slot.given or any(is_right_too(slot, option) for option in others)
 
 
 def _sequence(forms: Sequence[Form], blocks: Iterable[Block]) -> Form:
@@ -162,9 +181,11 @@ def _tableaux(
     ]
     with_m = any(isinstance(cell, BigM) for t in tableaux for cell in t.objective)
     forms = [_tableau(kind, t, ask, with_m, voice) for t, ask in zip(tableaux, forced, strict=True)]
-    for start in check.wrong_starts:
-        wrong = _tableau(kind, start.value, False, with_m, voice)
-        name_boxes(forms[0], wrong, partial(feedback, start.name, start.value, voice))
+    for mistake in check.wrong_starts:
+        start = attempt(mistake.replay, tableaux[0])
+        if isinstance(start, Tableau):
+            wrong = _tableau(kind, start, False, with_m, voice)
+            name_boxes(forms[0], wrong, partial(feedback, mistake.name, start, voice))
     blocks = list(voice.says("tableau_rules", kind.preset))
     for number, form in enumerate(forms, 1):
         blocks += (*voice.says("tableau", number, kind.preset), *form.blocks)

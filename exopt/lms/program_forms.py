@@ -24,6 +24,18 @@ _DOMAINS = {
     "integer": "{0} libres\n{0} entiers",
     "binary": "{0} binaires",
 }
+# A relation or a domain can be replaced only if one of the next looser or tighter ones will do.
+NEIGHBOURS = {
+    "<=": ("=",),
+    ">=": ("=",),
+    "=": ("<=", ">="),
+    "free": (">=0", "<=0", "integer"),
+    ">=0": ("free", "natural"),
+    "<=0": ("free",),
+    "integer": ("free", "natural"),
+    "natural": (">=0", "integer", "binary"),
+    "binary": ("natural",),
+}
 
 
 def constraints_form(rows: Sequence[Constraint], names: Sequence[str], voice: Voice) -> Form:

@@ -1,5 +1,6 @@
 """The papers of an exam: subject, corrigé and grille. Their French is in `papers.md.j2`."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -187,7 +188,7 @@ def _heading(copy: Copy, index: int, wording: Wording) -> Heading:
     exercise = copy.exercises[index]
     title = "".join(copy.titles[index : index + 1])
     title = title or ("" if _is_manual(exercise) else wording.title(exercise.family))
-    text = _words(wording, "exercise", index + 1, title)
+    text = _words(wording, "exercise", index + 1, _curled(title))
     return Heading(1, (Text(text),), (Text(_points(wording, exercise.points)),))
 
 
@@ -198,6 +199,8 @@ def _marking_scheme(exercise: Exercise, wording: Wording) -> Blocks:
         answer = _short_answer(exercise, q, wording)
         if isinstance(q.kind, kinds.ProgramKind):
             answer = (Text(_words(wording, "as_above"), italic=True),)
+        elif _is_sequence(q) and len(q.answer or ()) > 1:
+            answer += (Text(_words(wording, "shared")),)
         rows.append((Cell(asked), Cell(answer), _cell(_words(wording, "number", q.points))))
     table = Table(tuple(rows), "ppr", frozenset({0, 1, len(rows)}), header_rows=1)
     return (*_phrase(wording, "marking_scheme"), table)
@@ -234,14 +237,18 @@ def _paper(cover: Cover, copy: Copy, wording: Wording, subtitle: str, blocks: li
     duration = _words(wording, "duration", cover.duration) if cover.duration else ""
     variant = _words(wording, "variant", copy.code) if copy.code else ""
     return Paper(
-        title=cover.title,
+        title=_curled(cover.title),
         blocks=tuple(blocks),
         subtitle=subtitle,
-        left=tuple(filter(None, (cover.institution, cover.course))),
+        left=tuple(filter(None, map(_curled, (cover.institution, cover.course)))),
         right=tuple(filter(None, (cover.date, duration))),
         footer=" – ".join(filter(None, (subtitle, variant))),
         layouts=own_layouts(wording.environment),
     )
+
+
+def _curled(text: str) -> str:
+    return re.sub(r"(?<=[^\W\d])'(?=[^\W\d])", "’", text)
 
 
 def _entries(cover: Cover, copy: Copy, wording: Wording, to_fill: bool) -> tuple[Entry, ...]:

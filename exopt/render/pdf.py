@@ -24,7 +24,7 @@ Paths: TypeAlias = list[Path | None]
 
 # Starting TeX costs as much as setting a dozen subjects.
 LATEX_BATCH = 50
-MAX_WORKERS = 4  # beyond this the engines wait for the wording, and only take memory
+MAX_WORKERS = 6  # each takes about 100 MB
 _PLAIN_PDF = "\\pdfobjcompresslevel=0 \\pdfcompresslevel=3 "  # which `Batch` can cut
 
 

@@ -22,10 +22,20 @@ from exopt.render.document import (
 from exopt.render.figure import Circle, Figure, Label, Line, Point, Polygon, Shape
 from exopt.render.layout import Paper, laid_out, shown_entries
 from exopt.render.paint import DASH, PALETTE, anchor, direction, painted, short
-from exopt.render.tables import LINE, breaks, cells_of, column_widths, leads_in, pieces, surely_fits
+from exopt.render.tables import (
+    LINE,
+    breaks,
+    cells_of,
+    column_widths,
+    leads_in,
+    math_width,
+    pieces,
+    surely_fits,
+)
 from exopt.render.typst_math import formula, printable, string
 
 _INTEGER = re.compile("-?[0-9]+")
+_SIGN = re.compile(r".(?:[-+=<>]|\\[lg]eq|\\times|\\in)")
 _ALIGN = {"l": "left", "c": "center", "r": "right", "p": "left"}
 
 
@@ -94,7 +104,10 @@ def _inline(inline: Inline) -> str:
     if isinstance(inline, Math) and _INTEGER.fullmatch(inline.latex):
         return f'#"{inline.latex.replace("-", "−")}"'  # the same glyphs, set much faster
     if isinstance(inline, Math):
-        return f"${formula(inline.latex).strip()}$"
+        source = f"${formula(inline.latex).strip()}$"
+        # Typst breaks a line at any sign, where TeX keeps a short formula whole.
+        is_short = _SIGN.search(inline.latex) and math_width(inline.latex) < LINE / 3
+        return f"#box({source});" if is_short else source
     text = string(inline.text)
     text = f"emph({text})" if inline.italic else text
     return f"#strong({text})" if inline.bold else f"#{text}"
@@ -121,6 +134,8 @@ def _cell(cell: Cell, roomy: bool) -> str:
     if roomy and not cell.content:
         return "blank"
     content = _inlines(cell.content)
+    if any(isinstance(inline, Math) and "\\begin" in inline.latex for inline in cell.content):
+        content = f"pad(y: 3pt, {content})"
     name = "pivot" if cell.mark == "boxed" else cell.mark
     return f"{name}({content})" if name else content
 

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from lxml import html
 
 from exopt.cli.main import main
-from exopt.core.checks import Equal, Proportional, Satisfies
+from exopt.core.checks import Equal, Equivalent, Proportional, Satisfies
 from exopt.core.errors import InputError
 from exopt.core.exercise import Question
 from exopt.core.kinds import ChoiceKind, NumberKind, ProgramKind, SetKind, SubsetKind, VectorKind
@@ -118,6 +118,14 @@ def test_a_programs_grid_fits_its_rows_in_one_way(tmp_path):
     question = cloze(tmp_path, ProgramKind(program.variables), program)
     # The right-hand sides are equal and so are the last coefficients: the first ones are printed.
     assert question.shown == ["min", "8", "2", "≥", "2", "≥", "≥ 0", "libre"]
+
+
+def test_a_sign_that_the_constraints_imply_is_printed(tmp_path):
+    program = parse_problem("min 2t\nt - x >= 1\nt + x >= 2\nx >= 0").program
+    question = cloze(tmp_path, ProgramKind(program.variables), program, Equivalent())
+    # t is at least 1 whether it is called free or positive, whereas x needs its sign.
+    assert "libre" not in question.shown
+    assert question.shown[-1] == "≥ 0"
 
 
 def test_an_answer_that_does_not_exist_looks_like_any_other(tmp_path):
