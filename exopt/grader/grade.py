@@ -66,7 +66,7 @@ def _grade(
 def _outcome(question: Question, raw: Any, context: Context) -> Outcome:
     points = Fraction(question.points)
     by_hand = isinstance(question.check, ByHand) or isinstance(question.kind, ManualKind)
-    if is_blank(raw):
+    if is_blank(raw) and not (isinstance(question.check, Pivots) and not question.answer):
         # An answer to mark by hand may well be on paper.
         return Outcome(QuestionResult("blank", ZERO, points, needs_review=by_hand))
     try:

@@ -15,6 +15,7 @@ from exopt.core.numbers import ZERO
 from exopt.core.results import Note, QuestionResult, StepResult, Verdict
 from exopt.core.tableau import Tableau
 from exopt.grader import tableaux_mistakes as mistakes
+from exopt.grader.cells import is_blank, says_none
 from exopt.grader.marking import SLIPS_FORGIVEN, Context, Outcome, overall, tolerance_of
 from exopt.grader.tableaux_cells import Comparer, Comparison, with_unit_columns
 from exopt.grader.tableaux_reading import TypedTableau, read_each, read_tableaux, unit_basis
@@ -46,6 +47,8 @@ class Step:
 def grade_tableaux(question: Question, raw: object, context: Context) -> Outcome:
     kind, check = question.kind, question.check
     assert isinstance(kind, TableauxKind) and isinstance(check, Pivots)
+    if not question.answer:
+        return _no_tableau(question, check, raw, context)
     entries = read_each(kind, raw)
     walk = Walk(Comparer(kind, tolerance_of(question)), check, context, entries)
     steps = [walk.step(index) for index in range(len(entries))]
@@ -72,6 +75,16 @@ def grade_tableaux(question: Question, raw: object, context: Context) -> Outcome
     return walk.outcome(question, result)
 
 
+def _no_tableau(question: Question, check: Pivots, raw: object, context: Context) -> Outcome:
+    """A phase that does not take place: a blank is right when the earlier work shows why."""
+    points = Fraction(question.points)
+    if not (is_blank(raw) or says_none(raw)):
+        return Outcome(QuestionResult("wrong", ZERO, points, notes=(Note("no-such-phase"),)))
+    followed = context.follow(check.start_follows) if check.start_follows else None
+    verdict: Verdict = followed[1] if followed and followed[0] is None else "blank"
+    return Outcome(QuestionResult(verdict, points * context.marking.credit(verdict), points))
+
+
 class Walk:
     """Follows one student from tableau to tableau."""
 
@@ -85,10 +98,7 @@ class Walk:
         self.comparer, self.context, self.entries = comparer, context, list(entries)
         followed = context.follow(check.start_follows) if check.start_follows else None
         own = check.start
-        if followed and (followed[0].columns, len(followed[0].basis)) == (
-            own.columns,
-            len(own.basis),
-        ):
+        if followed and followed[0] and _same_shape(followed[0], own):
             own = followed[0]
             check = replace(check, start=own) if followed[1] == "correct" else check
         self.check = check
@@ -308,6 +318,10 @@ class Walk:
                 replace(last.written, objective=objective),
             )
         return Outcome(result, tuple(position.own for position in self.path), last.own == last.true)
+
+
+def _same_shape(one: Tableau, other: Tableau) -> bool:
+    return one.columns == other.columns and len(one.basis) == len(other.basis)
 
 
 def _places(typed: TypedTableau) -> tuple[tuple[int, int], ...]:

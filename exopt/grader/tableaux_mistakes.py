@@ -81,7 +81,7 @@ def _leaving_choice(tableau: Tableau, row: int, column: int) -> str:
         return "non-positive-ratio"
     least = min(found.values())
     if found[row] == least:
-        return "forbidden-pivot"
+        return "complement-in-basis"  # only Wolfe's method bars a pivot that passes both tests
     if not least and found[row] == min(ratio for ratio in found.values() if ratio):
         return "zero-ratio-skipped"
     return "largest-ratio" if found[row] == max(found.values()) else "not-least-ratio"

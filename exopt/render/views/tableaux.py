@@ -10,6 +10,7 @@ from exopt.core.program import Constraint, Program
 from exopt.core.tableau import Tableau
 from exopt.render.document import Cell, Math, Table
 from exopt.render.views import tex
+from exopt.solvers.big_m import penalised_costs
 from exopt.solvers.dual_simplex import dual_ratios
 from exopt.solvers.equality_form import EqualityForm
 from exopt.solvers.pivoting import (
@@ -22,8 +23,10 @@ from exopt.solvers.pivoting import (
     ratios,
 )
 from exopt.solvers.simplex import RepeatedBasis
+from exopt.solvers.two_phase import artificial_costs
 
 __all__ = [
+    "artificial_costs",
     "cost",
     "dual_ratios",
     "entering_columns",
@@ -36,6 +39,7 @@ __all__ = [
     "lexicographic_ratio",
     "objective_equation",
     "path",
+    "penalised_costs",
     "pivot",
     "quotient",
     "ratios",
@@ -151,6 +155,8 @@ def quotient(top: Exact, bottom: Exact) -> str:
     """A division with its result, unless the division is already the result."""
     result = tex.value(top / bottom)
     written = rf"\frac{{{top}}}{{{bottom}}}"
+    if "/" in written:
+        written = rf"{tex.value(top)} \div {tex.factor(bottom)}"
     return result if written == result else f"{written} = {result}"
 
 
