@@ -99,4 +99,5 @@ def _certified(
     if not solution.certificate.proves(problem, solution):
         raise CertificateError(f"the {family.id} solution failed its check on:\n{problem.text()}")
     questions = tuple(family.pose(problem, solution, settings))
-    return Exercise(family.id, problem, settings, solution, questions)
+    parts = solution.details if family.has_parts else ()
+    return Exercise(family.id, problem, settings, solution, questions, parts=parts)

@@ -38,3 +38,4 @@ class Family:
     # Where the case is itself the answer, the cases of equal work that a class mixes by default.
     mixed: tuple[str, ...] = ()
     options: Mapping[str, Option] = field(default_factory=dict)
+    has_parts: bool = False  # a multi-part exercise, whose solution's details are its parts

@@ -4,6 +4,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -110,7 +111,10 @@ class Wording:
             return ()
         if ex.settings.options.get("recall"):
             return self.statement(part)
-        return self._blocks(part, lambda scope: scope.call("as_part", optional=True))
+        before = next(a for a, b in pairwise(ex.parts) if b is part)
+        changed = part.problem != before.problem
+        lead = self.macro(COMMON, "integrality", ex=part) if changed else ()
+        return (*lead, *self._optional(part, "as_part"))
 
     def question(self, ex: Exercise, q: Question) -> Blocks:
         ex, q = _part_of(ex, q)
