@@ -111,17 +111,32 @@ def solve_kkt(program: Program, convention: str = "plus", minimise: bool = False
         return _convex_quadratic(L, convex)
     if refuted := contradiction(L):
         return refuted
-    quadratic = program.has_linear_constraints and program.objective.degree <= 2
-    most = MOST_AFFINE if quadratic else MOST_CURVED
-    if max(len(L.inequalities), len(L.equalities), len(L.names)) > most:
-        raise InputError(
-            f"this program is not a convex quadratic one, so every active set must be solved; "
-            f"keep to {most} variables, {most} equalities and {most} inequalities, signs included"
-        )
+    if reason := beyond_proof(L):
+        raise InputError(reason)
     details = KktDetails(L, tuple(try_active_set(L, active) for active in active_sets(L)))
     if convex and details.points:
         return _sufficient(details, convex, _shown(details))
     return _compared(details)
+
+
+def beyond_proof(L: Lagrangian) -> str | None:
+    """Why no optimum of this program could be proved, when that is plain before solving it."""
+    program, convex = L.program, convexity(L) is not None
+    if convex and program.has_linear_constraints:
+        return None
+    quadratic = program.has_linear_constraints and program.objective.degree <= 2
+    most = MOST_AFFINE if quadratic else MOST_CURVED
+    if max(len(L.inequalities), len(L.equalities), len(L.names)) > most:
+        return (
+            f"it is not a convex quadratic program, so every active set must be solved; keep to "
+            f"{most} variables, {most} equalities and {most} inequalities, signs included"
+        )
+    if convex or existence(L) or contradiction(L):
+        return None
+    return (
+        "it is not convex, and neither a coercive objective nor a bounded feasible set proves "
+        "that it has an optimum; add bounds"
+    )
 
 
 def _convex_quadratic(L: Lagrangian, convex: ConvexProgram) -> Solution:
@@ -166,8 +181,8 @@ def _compared(details: KktDetails) -> Solution:
         )
     if (exists := existence(L)) is None:
         raise InputError(
-            "no optimum can be proved: the program is not convex with a KKT point, its objective "
-            "is not seen to be coercive, nor its feasible set to be bounded; add bounds"
+            "this program has no KKT point, and neither a coercive objective nor a bounded "
+            "feasible set proves that it has an optimum: it may be unbounded; add bounds"
         )
     irregular = irregular_points(L)
     known: dict[Values, Values | None] = {point.x: point.multipliers for point in details.points}

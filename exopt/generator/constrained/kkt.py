@@ -11,9 +11,11 @@ from exopt.generator.constrained.kkt_point_questions import pose_point
 from exopt.generator.constrained.kkt_questions import pose_search
 from exopt.generator.constrained.planting import SENSE, all_small
 from exopt.generator.family import Family
-from exopt.solvers.kkt import KktDetails, solve_kkt
+from exopt.solvers.kkt import KktDetails, beyond_proof, solve_kkt
 from exopt.solvers.kkt_point import examine_point
-from exopt.solvers.lagrangian import continuous_misfit
+from exopt.solvers.lagrangian import Lagrangian, continuous_misfit
+
+MOST_AT_A_POINT = 8
 
 
 def solve(problem: Problem, settings: Settings) -> Solution:
@@ -58,8 +60,11 @@ def misfit(problem: Problem) -> str | None:
     if reason := continuous_misfit(problem.program):
         return reason
     program = problem.need_program()
-    if "point" in problem.data and not (program.constraints or program.sign_constraints()):
-        return "it has a point to test but no constraint; add one, or use 'critical-points'"
+    L = Lagrangian.of(program)
+    if "point" not in problem.data:
+        return beyond_proof(L)
+    if not L.rows or max(len(L.rows), len(L.names)) > MOST_AT_A_POINT:
+        return f"to test a point it needs 1 to {MOST_AT_A_POINT} constraints, and no more variables"
     return None
 
 

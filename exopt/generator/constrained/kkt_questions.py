@@ -22,7 +22,7 @@ from exopt.core.kinds import ChoiceKind, Field, SetKind, StepsKind, VectorKind
 from exopt.core.polynomial import Polynomial
 from exopt.generator.constrained import questions as ask
 from exopt.generator.constrained.questions import filled, followed
-from exopt.solvers.active_sets import KktCandidate, try_active_set
+from exopt.solvers.active_sets import KktCandidate, irregular_points, try_active_set
 from exopt.solvers.kkt import KktDetails, best_points
 from exopt.solvers.kkt_point import multipliers_at
 from exopt.solvers.lagrangian import Lagrangian, Values
@@ -154,24 +154,25 @@ def pose_search(solution: Solution, settings: Settings) -> list[Question]:
         return ask.weighted([ask.stationarity_question(L, 40), ask.status_question(solution, 60)])
     irregular = None
     if details.irregular or "unqualified" in settings.cases:
-        points = tuple(point.x for point in details.irregular)
-        irregular = Question("irregular", SetKind(VectorKind(L.names)), points, 20)
+        points = tuple(point.x for point in irregular_points(L))
+        irregular = Question("irregular", SetKind(VectorKind(L.names)), points, 25)
     from_line = Follows(("cases", "x"), lambda work: _line_of(work)["multipliers"])
-    # Where none exist, the whole class gives the same answer: it must weigh little.
-    weight = 5 if irregular else 15
+    # Without qualification most systems have no solution and the optimum has no multipliers.
+    # The whole class gives those same answers, so they must weigh little.
+    derivatives, cases, point, weight = (25, 15, 20, 5) if irregular else (15, 45, 15, 15)
     return ask.weighted(
         [
-            ask.stationarity_question(L, 15),
-            _cases_question(details) if details.listed and L.inequalities else None,
+            ask.stationarity_question(L, derivatives),
+            _cases_question(details, cases) if details.listed and L.inequalities else None,
             irregular,
-            _point_question(details),
+            _point_question(details, point),
             ask.multipliers_question(L, solution, weight, from_line, optima=details.optima),
             ask.value_question(L, solution, 10),
         ]
     )
 
 
-def _cases_question(details: KktDetails) -> Question:
+def _cases_question(details: KktDetails, points: int) -> Question:
     L, rules = details.lagrangian, CaseRules(details)
     fields = (
         Field("active", ask.subset_kind(L), chosen=True),
@@ -180,7 +181,7 @@ def _cases_question(details: KktDetails) -> Question:
         Field("verdict", ChoiceKind(VERDICTS)),
     )
     check = Process(rules.rules(), lambda lines: not rules.remaining(lines))
-    return Question("cases", StepsKind(fields), rules.lines(), 45, check)
+    return Question("cases", StepsKind(fields), rules.lines(), points, check)
 
 
 def _retained(work: Work) -> list[Work]:
@@ -193,7 +194,7 @@ def _line_of(work: Work) -> Work:
     return lines[0]
 
 
-def _point_question(details: KktDetails) -> Question:
+def _point_question(details: KktDetails, points: int) -> Question:
     L = details.lagrangian
 
     def best(work: Work, *more: Values) -> Values:
@@ -224,4 +225,6 @@ def _point_question(details: KktDetails) -> Question:
         Recognised("candidates-not-compared", not_best),
     )
     check = ask.optimum_check(L, details.optima, details.complete)
-    return Question("x", VectorKind(L.names), details.optima[0], 15, check, (follows,), mistakes)
+    return Question(
+        "x", VectorKind(L.names), details.optima[0], points, check, (follows,), mistakes
+    )

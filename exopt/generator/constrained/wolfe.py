@@ -18,12 +18,13 @@ from exopt.generator.linear.planting import is_hand_sized
 from exopt.generator.linear.tableau_questions import primal_pivots, tableaux_question
 from exopt.generator.seeding import Random
 from exopt.solvers.lagrangian import Lagrangian, continuous_misfit, convexity
-from exopt.solvers.pivoting import leaving_rows
+from exopt.solvers.pivoting import at_basis
 from exopt.solvers.two_phase import artificial_costs
 from exopt.solvers.wolfe import WolfeDetails, wolfe
 
 MOST_VARIABLES = 5
 MOST_CONSTRAINTS = 4
+SLIPS_FORGIVEN = 2  # misstated data from which the rest may still be carried
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,15 @@ class Shape:
     denominator: int
 
 
-SHAPES = (Shape(2, "=", False, 2, 6), Shape(2, ">=", True, 2, 12), Shape(3, "=", True, 3, 16))
+SHAPES = (Shape(2, "=", False, 2, 12), Shape(2, ">=", True, 2, 12), Shape(3, "=", True, 3, 16))
 
 
 def draw(rng: Random, settings: Settings) -> Problem | None:
     shape = SHAPES[settings.level - 1]
     n = shape.variables
-    a = rng.shuffled([1, *rng.integers(1, 5 - n, n - 1)])
-    x, floors = rng.integers(1, 5, n), [0] * n
+    # The last coefficient is the largest: phase I has no tie, and ends alike for the whole class.
+    a = [*[1] * (n - 1), rng.integer(2, 5 - n)]
+    x, floors = rng.integers(1, 7, n), [0] * n
     if n > 2:
         x[(j := rng.integer(0, n - 1))], floors[j] = 0, rng.integer(1, 4)
     price = rng.nonzero(-6, 6) if shape.relation == "=" else rng.integer(1, 6)
@@ -63,7 +65,7 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
         len(pivots) == shape.pivots
         # The restriction is the point of the method, so it must come into play.
         and any(step.forbidden for step in pivots)
-        and all(len(leaving_rows(s.pivot.tableau, s.pivot.column)) == 1 for s in pivots)
+        and all(len(details.system.pivots(s.pivot.tableau, "dantzig")) == 1 for s in pivots)
         and all(row[-1] for tableau in details.tableaux for row in tableau.rows)
         and is_hand_sized(details.tableaux, shape.denominator, 60)
     )
@@ -77,14 +79,40 @@ def _phase_one_question(details: WolfeDetails, settings: Settings) -> Question |
     return tableaux_question("phase1", tableaux, check, settings, 12, costs, "w")
 
 
+def _misstated(own: Tableau, true: Tableau) -> int:
+    """The wrong cells in the rows of a student's tableau."""
+    if (same := at_basis(true, own.basis)) is None:
+        raise ValueError("no basis of the problem")
+    rows = zip(own.rows, same.rows, strict=True)
+    return sum(a != b for pair in rows for a, b in zip(*pair, strict=True))
+
+
+def _own_start(details: WolfeDetails, work: Work) -> Tableau:
+    """Phase II from the student's own phase I, unless all this is work on other data."""
+    assert details.phase_one is not None
+    first, last = work["phase1"][0], work["phase1"][-1]
+    if last.value:
+        raise ValueError("phase I has not reached a feasible basis")
+    if slips := _misstated(first, details.phase_one.tableaux[0]):
+        true = details.lagrangian.equations
+        pairs = zip(ask.polynomials(work.get("stationarity", true)), true, strict=True)
+        if slips + sum(len((p - q).terms) for p, q in pairs) > SLIPS_FORGIVEN:
+            raise ValueError("too many of the problem's data are misstated")
+    return details.system.start_after(last)
+
+
+def _own_end(details: WolfeDetails, work: Work) -> tuple[Vector, Vector]:
+    start, own = details.tableaux[0], work["phase2"]
+    if "phase1" in work:
+        start = _own_start(details, work)
+    if own[-1].value or _misstated(own[0], start) > SLIPS_FORGIVEN:
+        raise ValueError("the tableaux are unfinished, or are those of another problem")
+    return details.system.read(own[-1])
+
+
 def _phase_two_question(details: WolfeDetails, settings: Settings) -> Question:
     system, tableaux = details.system, details.tableaux
-
-    def after_own(work: Work) -> Tableau:
-        if work["phase1"][-1].value:
-            raise ValueError("phase I has not reached a feasible basis")
-        return system.start_after(work["phase1"][-1])
-
+    after_own = partial(_own_start, details)
     check = Pivots(
         tableaux[0],
         "min",
@@ -103,13 +131,8 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
     first = [ask.stationarity_question(L, 12), _phase_one_question(details, settings)]
     if solution.status != "optimal":
         return ask.weighted([*first, ask.status_question(solution, 8)])
-
-    def read(part: int, work: Work) -> Vector:
-        if work["phase2"][-1].value:
-            raise ValueError("the last tableau is visibly not the end")
-        return details.system.read(work["phase2"][-1])[part]
-
-    point, prices = (Follows(("phase2",), partial(read, part)) for part in (0, 1))
+    point = Follows(("phase2",), lambda work: _own_end(details, work)[0])
+    prices = Follows(("phase2",), lambda work: _own_end(details, work)[1])
     check = ask.optimum_check(L, [x], details.curvature.found.nature == "positive-definite")
     return ask.weighted(
         [

@@ -207,6 +207,7 @@ def balance(L: Lagrangian, x: Values, rows: Sequence[int], weights: Sequence[Exa
     for i, normal in zip(rows, L.normals(x, rows), strict=True):
         weight = weights[i]
         size = tex.name(weight) if isinstance(weight, str) else tex.factor(weight)
+        size = "" if size == "1" else size
         parts.append(f"{size} {tex.column(normal)}")
     return (" + " if L.plus else " - ").join(parts) + " = " + tex.column([0] * len(x))
 

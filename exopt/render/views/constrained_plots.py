@@ -17,7 +17,7 @@ from exopt.solvers.linear_algebra import inverse, solve
 
 __all__ = ["cone", "dual_curve", "dual_lines", "penalty_path", "rosen_path"]
 
-WIDTH, HEIGHT = 104, 74
+WIDTH, HEIGHT = 126, 88
 MOST_ROWS = 8
 
 
@@ -38,9 +38,10 @@ def _region(L: Lagrangian, points: Iterable[Any], around: Sequence[Any] = ()) ->
     """Equal scales, so that a gradient looks normal to its curve. `around` points get room."""
     shown = [*map(as_point, points), *map(as_point, around), *_outline(L)]
     box = Window.around(shown, origin=False, margin=0) if len(set(shown)) > 1 else None
-    room = max(box.width, box.height, 2) / 3 if box else 2.0
+    room = max(box.width, box.height, 2) / 2.5 if box else 2.0
     shown += [(x + s * room, y + s * room) for x, y in map(as_point, around) for s in (-1, 1)]
-    near = any(L.program.sign_constraints())
+    # Axes that miss the origin mislead, so it is shown unless that would crush the rest.
+    near = (0.0, 0.0) in Window.around(shown, origin=False).scaled(4)
     plot = Plot(Window.around(shown, origin=near, margin=0.12), WIDTH, HEIGHT, equal=True)
     curved = [row for row in L.rows if row.function.degree > 1]
     if not curved:
@@ -74,7 +75,7 @@ def cone(
         return None
     plot, active = _region(L, others, [x]), L.active(x)
     normals, (u, v) = [as_point(n) for n in L.normals(x, active)], as_point(x)
-    reach = plot.window.width * 20 / WIDTH
+    reach = plot.window.width * 19 / WIDTH
     if len(active) == 2 and not L.equalities and L.is_regular(x):
         tips = [
             (u + reach * a / math.hypot(a, b), v + reach * b / math.hypot(a, b)) for a, b in normals
@@ -84,9 +85,9 @@ def cone(
     way = 1 if L.maximises else -1
     better = [way * real(entry) for entry in L.gradient(x)]
     name = rf"{'-' if way < 0 else ''}\nabla {letter(L)}"
-    plot.vector(x, better, 17, name, "accent")
+    plot.vector(x, better, 23, name, "accent")
     for i, normal in zip(active, normals, strict=True):
-        plot.vector(x, normal, 10, rf"\nabla {tex.name(L.rows[i].name)}", "ink")
+        plot.vector(x, normal, 15, rf"\nabla {tex.name(L.rows[i].name)}", "ink")
     for point in others:
         if point != x:
             plot.point(point, hollow=True)
@@ -137,7 +138,7 @@ def _span(L: Lagrangian, marks: Sequence[Fraction]) -> tuple[Fraction, Fraction]
 
 def _dual_plot(L: Lagrangian, points: Sequence[Any], primal: Fraction) -> Plot:
     window = Window.around([*points, (0, primal)], origin=False)
-    plot = Plot(window, WIDTH, HEIGHT - 10)
+    plot = Plot(window, WIDTH, HEIGHT - 22)
     plot.axes(tex.name(L.multipliers[0]), r"\theta")
     plot.line(0, 1, primal, f"{letter(L)}^* = {tex.value(primal)}", "second", dashed=True)
     return plot
@@ -147,7 +148,7 @@ def dual_curve(L: Lagrangian, theta: Polynomial, best: Values, bound: Fraction) 
     names = L.multipliers
     if len(names) == 2:
         far = [2 * value if value else L.way for value in best]
-        plot = Plot(Window.around([far]), WIDTH, HEIGHT - 10)
+        plot = Plot(Window.around([far]), WIDTH, HEIGHT - 22)
         plot.axes(tex.name(names[0]), tex.name(names[1]))
         plot.level_curves(float_function(theta, names))
         plot.point(best, rf"\theta = {tex.value(bound)}", "accent")
