@@ -83,7 +83,8 @@ def _sense(rng: Random, settings: Settings) -> Sense:
 def _objective(rng: Random, settings: Settings, sense: Sense, edges: Sequence[Edge]) -> Vector:
     way = 1 if sense == "max" else -1
     if settings.case == "multiple":
-        side = rng.choice(edges)
+        facing = [row for row in edges if (row.relation == "<=") == (sense == "max")]
+        side = rng.choice(facing or edges)
         factor = rng.integer(1, 4) * way * (1 if side.relation == "<=" else -1)
         return tuple(factor * a for a in side.a)
     c = vector(rng.nonzero(-4 if settings.level > 1 else 1, 9) for _ in range(2))

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import Any
 
 from exopt.core.checks import Equal, Follows, Predictable, Recognised, Satisfies, Work
-from exopt.core.exercise import Question, Settings, Solution, share_points
+from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import ChoiceKind, NumberKind, SetKind, SubsetKind, VectorKind
 from exopt.core.numbers import Vector, dot
 from exopt.core.problem import Problem
@@ -16,37 +16,30 @@ from exopt.solvers import graphical
 from exopt.solvers.certificates.linear import is_feasible
 
 OUTCOMES = ("unique", "multiple", "unbounded", "infeasible")
-WEIGHTS = {
-    **{"intercepts": 15, "vertices": 30, "values": 15, "status": 8},
-    **{"x": 18, "z": 12, "active": 10, "direction": 10, "conflict": 12},
-}
-# Questions whose answer is "none" for every program of that outcome.
-EMPTY_WHEN = {
-    "unique": {"direction", "conflict"},
-    "multiple": {"direction", "conflict"},
-    "unbounded": {"x", "z", "active", "conflict"},
-    "infeasible": {"vertices", "values", "x", "z", "active", "direction"},
+PLAIN = {"intercepts": 15, "vertices": 30, "values": 15, "x": 15, "z": 15, "active": 10}
+WITH_STATUS = PLAIN | {"status": 5, "z": 10}
+WITH_PROOFS = {"intercepts": 20, "vertices": 25, "values": 10, "status": 10, "x": 10, "z": 10}
+WITH_PROOFS |= {"active": 5, "direction": 5, "conflict": 5}
+# When every copy has one verdict, what the whole class answers alike is worth little.
+_LITTLE = dict.fromkeys(WITH_PROOFS, 2) | {"status": 6}
+ALWAYS = {
+    "unbounded": _LITTLE | {"intercepts": 20, "vertices": 36, "values": 20, "direction": 10},
+    "infeasible": _LITTLE | {"intercepts": 60, "vertices": 4, "conflict": 20},
 }
 MOST_WRONG_VERTICES = 4  # missing or extra, for the later answers to be carried
 
 
 def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Question]:
     cases = settings.cases or (solution.details.outcome,)
-    outcomes = {"unique" if case == "unbounded-region" else case for case in cases}
+    weights = PLAIN if cases == ("unique",) else WITH_STATUS
+    if set(cases) & set(ALWAYS):
+        weights = ALWAYS[cases[0]] if len(settings.cases) == 1 else WITH_PROOFS
     ask = Asker(problem.need_program(), solution)
-    questions = [ask.intercepts(), ask.vertices(), ask.values(), ask.x(), ask.z(), ask.active()]
-    if cases != ("unique",):
-        questions.insert(3, ask.status())
-    if outcomes & {"unbounded", "infeasible"}:
-        questions += [ask.direction(), ask.conflict()]
-    # What the whole class would answer alike is worth little.
-    shared = set.intersection(*(EMPTY_WHEN[outcome] for outcome in outcomes))
-    shared |= {"status"} if len(outcomes) == 1 else set()
-    weights = [2 if q.id in shared else WEIGHTS[q.id] for q in questions]
-    if outcomes == {"infeasible"}:
-        weights[0] = 60
-    points = share_points(Fraction(100), weights)
-    return [replace(q, points=share) for q, share in zip(questions, points, strict=True)]
+    questions = (
+        *(ask.intercepts(), ask.vertices(), ask.values(), ask.status()),
+        *(ask.x(), ask.z(), ask.active(), ask.direction(), ask.conflict()),
+    )
+    return [replace(q, points=weights[q.id]) for q in questions if q.id in weights]
 
 
 def numbered(rows: Sequence[int]) -> frozenset[str]:

@@ -56,7 +56,7 @@ def figure(
         layout.avoid_stroke(points, 2)
         text = _amounts(None if flow is None else flow[k], network.capacities[k])
         wishes.append(
-            Wish(text, tuple(along(points, (0.5, 0.4, 0.6, 0.3))), colour, _beside(points))
+            Wish(text, tuple(along(points, (0.5, 0.4, 0.6, 0.3))), colour, _beside(points, height))
         )
     for name, (x, y) in at.items():
         shapes += [
@@ -73,14 +73,15 @@ def _amounts(amount: Any, capacity: Any) -> str:
     return tex.value(capacity) if amount is None else f"{tex.value(amount)}/{tex.value(capacity)}"
 
 
-def _beside(points: Sequence[Point]) -> tuple[tuple[int, int], ...]:
-    """The two sides of an arc, so that a label is never nearer to another one."""
+def _beside(points: Sequence[Point], height: float) -> tuple[tuple[int, int], ...]:
+    """The two sides of an arc, the one that faces out of the network first."""
     dx, dy = points[-1][0] - points[0][0], points[-1][1] - points[0][1]
+    up = -1 if points[0][1] + points[-1][1] < height - 1 else 1
     if abs(dy) < 0.2 * abs(dx):
-        return (0, 1), (0, -1)
+        return (0, up), (0, -up)
     if abs(dx) < 0.2 * abs(dy):
         return (1, 0), (-1, 0)
-    return ((-1, 1), (1, -1)) if dx * dy > 0 else ((1, 1), (-1, -1))
+    return ((-up, up), (up, -up)) if dx * dy > 0 else ((up, up), (-up, -up))
 
 
 def _route(

@@ -10,34 +10,40 @@ from exopt.render.document import Cell, Math, Table, Text
 from exopt.render.figure import Figure
 from exopt.render.plot import Plot, Window
 from exopt.render.views import tex
-from exopt.render.views.regions import draw_level, region_plot, region_window
+from exopt.render.views.regions import draw_level, half_planes, region_plot, region_window
 from exopt.solvers.bases import BasicSolution, SlackForm
-from exopt.solvers.graphical import Vertex, borders
+from exopt.solvers.graphical import Vertex, borders, restricted, vertices
 
-__all__ = ["basic_points", "basis_table", "borders", "level_lines", "own_vertices", "vertex_names"]
+__all__ = [
+    "basic_points",
+    "basis_table",
+    "borders",
+    "conflict",
+    "level_lines",
+    "own_vertices",
+    "vertex_names",
+]
 
 WIDTH, HEIGHT = 100, 76
 
 
-def vertex_names(vertices: Sequence[Vertex]) -> list[str]:
+def vertex_names(corners: Sequence[Vertex]) -> list[str]:
     letters = iter("ABCDEFGHIJKLMN")
-    return [next(letters) if any(vertex.point) else "O" for vertex in vertices]
+    return [next(letters) if any(vertex.point) else "O" for vertex in corners]
 
 
 def level_lines(program: Program, solution: Solution) -> Figure:
     """The region, its vertices, a few level lines, and the way in which the objective improves."""
-    vertices: Sequence[Vertex] = solution.details.vertices
-    plot = _square_if_possible(program, [vertex.point for vertex in vertices])
-    for name, vertex in zip(vertex_names(vertices), vertices, strict=True):
+    corners: Sequence[Vertex] = solution.details.vertices
+    plot = _square_if_possible(program, [vertex.point for vertex in corners])
+    for name, vertex in zip(vertex_names(corners), corners, strict=True):
         plot.point(vertex.point, name)
-    if solution.status == "infeasible":
-        return plot.figure()
     way, last = 1 if program.sense == "max" else -1, solution.steps[-1]
     known = tuple(solution.x.values()) if solution.x else last.start
-    inside = _centre([vertex.point for vertex in vertices] or [known])
+    inside = _centre([vertex.point for vertex in corners] or [known])
     if solution.x is None:
         plot.vector(last.start, last.direction, 25, "d", "accent", 0.5)
-        levels = sorted({vertex.value for vertex in vertices}, key=lambda value: -way * value)
+        levels = sorted({vertex.value for vertex in corners}, key=lambda value: -way * value)
         for level in dict.fromkeys(levels[:1] + levels[-1:]):
             draw_level(plot, program, level, 0.2)
     else:
@@ -46,6 +52,17 @@ def level_lines(program: Program, solution: Solution) -> Figure:
         if way * rounded < way * (solution.value or 0):
             draw_level(plot, program, rounded, 0.2)
     plot.vector(inside, [way * c for c in program.c], 10, "c" if way > 0 else "-c")
+    return plot.figure()
+
+
+def conflict(program: Program, rows: Sequence[int], apart: int) -> Figure:
+    """What the row `apart` allows, in grey, and what the other `rows` do: they never meet."""
+    others, alone = restricted(program, set(rows) - {apart}), restricted(program, [apart])
+    shown = [vertex.point for part in (others, alone) for vertex in vertices(part)]
+    window = Window.around(shown) if any(map(any, shown)) else region_window(program)
+    plot = region_plot(program, shown, window=window, width=WIDTH, height=HEIGHT)
+    plot.region(half_planes(alone), "faint")
+    plot.region(half_planes(others))
     return plot.figure()
 
 

@@ -6,11 +6,12 @@ from fractions import Fraction
 
 from exopt.core.numbers import ZERO, Vector
 from exopt.core.polynomial import Polynomial
-from exopt.core.program import Constraint, Program
+from exopt.core.program import Constraint, Program, Relation
 from exopt.render.figure import Figure
 from exopt.render.views import tex
 from exopt.render.views.regions import crossings_window, draw_constraint, region_plot
 from exopt.solvers.farkas import Rows, UpperRow, all_rows
+from exopt.solvers.graphical import vertices
 from exopt.solvers.linear_algebra import scaled, transpose
 
 __all__ = [
@@ -24,6 +25,8 @@ __all__ = [
     "weight_system",
     "weighted",
 ]
+
+_CLOSED: Mapping[Relation, Relation] = {"<": "<=", ">": ">="}
 
 
 def claim(program: Program, bound: Fraction) -> str:
@@ -90,6 +93,12 @@ def figure(program: Program, x: Mapping[str, Fraction] | None, target: UpperRow 
         draw_constraint(
             plot, target.constraint(program.variables), program.variables, "(I)", "accent"
         )
+    closed = (
+        replace(row, relation=_CLOSED.get(row.relation, row.relation)) for row in system.constraints
+    )
+    for corner in vertices(replace(system, constraints=tuple(closed))):
+        if not system.is_feasible(corner.point):
+            plot.point(corner.point, hollow=True)
     for point in points:
         plot.point(point, tex.point(point), "accent")
     return plot.figure()
