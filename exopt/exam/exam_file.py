@@ -213,13 +213,18 @@ class _PlanReader:
 
     def _typed(self, text: str) -> Problem:
         try:
-            return parse_problem(text)
+            with warnings.catch_warnings(record=True) as doubts:
+                warnings.simplefilter("always", InputWarning)
+                problem = parse_problem(text)
         except InputError as error:
             line = self.source.line((*self.path, "problem")) or 1
             opening = self.source.text.split("\n")[line - 1]
             if error.line and (quotes := re.search("(\"\"\"|''')(.*)", opening)):
                 line += error.line - bool(quotes[2].strip())
             raise InputError(error.message, self.source.file, line) from None
+        for doubt in doubts:
+            self._warn(f"in this problem, {doubt.message}", "problem")
+        return problem
 
     def _try_out(self, plan: Plan) -> None:
         """Poses one variant, as only that tells which questions there are."""

@@ -121,10 +121,15 @@ def solve(
             first = _preferred(problem)[0]
             reason = get_family(first).misfit(problem)
             raise InputError(f"no method takes this problem; for '{first}', {reason}")
+        if "start" in problem.data and name not in _ITERATIVE:
+            message = f"no iterative method takes this problem, so '{name}' ignores the start"
+            warnings.warn(message, InputWarning, 2)
     family = get_family(name)
     if reason := family.misfit(problem):
         other = next(fitting(problem), None)
-        mend = f"use --family {other}, which can" if other else "no other method can either"
+        mend = (
+            f"use --family {other}, which can" if other else "`exopt list` gives the other methods"
+        )
         raise InputError(f"'{name}' cannot take this problem: {reason}; {mend}")
     settings = make_settings(family, 1, (), pivot_rule, options, read_notation(notation))
     return make_exercise(family, problem, replace(settings, cases=()))

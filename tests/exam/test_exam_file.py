@@ -1,14 +1,17 @@
 import datetime
+import re
 from fractions import Fraction
+from importlib.resources import files
 
 import pytest
 
 from exopt.core.errors import InputError, InputWarning
 from exopt.core.tolerance import Tolerance
 from exopt.exam.exam_file import read_exam
+from exopt.exam.grading import Submission, grade_copy
 from exopt.exam.posing import pose
 from exopt.exam.toml_lines import key_lines
-from tests.exam.exams import DRAWN, HEAD, MANUAL, OWN, make_key, write
+from tests.exam.exams import DRAWN, HEAD, MANUAL, OWN, answers_of, make_key, write
 
 BASE = HEAD + DRAWN  # six lines
 
@@ -122,3 +125,23 @@ def test_a_template_in_the_wrong_folder_is_pointed_out(tmp_path):
     write(tmp_path, "", "templates/simplex.md.j2")
     with pytest.warns(InputWarning, match=r"move it to .*families.simplex\.md\.j2"):
         read_exam(write(tmp_path, BASE))
+
+
+def test_a_doubt_about_a_problem_bears_its_line(tmp_path):
+    text = BASE.replace("simplex", "dual") + 'problem = "max x1; x1 <= 2"\n'
+    with pytest.warns(InputWarning, match="exam.toml, line 7: in this problem, no sign constraint"):
+        read_exam(write(tmp_path, text))
+
+
+def test_a_story_beside_the_exam_is_drawn_and_is_not_needed_to_grade(tmp_path):
+    bank = sorted((files("exopt") / "banks" / "stories").iterdir(), key=str)
+    story = next(text for file in bank if '"diet"' in (text := file.read_text("utf-8")))
+    path = write(
+        tmp_path, re.sub(r'(?m)^text = ("""\\?\n?|")', r"\g<0>Mon récit. ", story), "stories/a.toml"
+    )
+    key = make_key(
+        tmp_path, BASE.replace("simplex", "modelling") + 'case = "diet"\n', None, variants=30
+    )
+    path.unlink()
+    variant = next(v for v in key.variants if "Mon récit." in v.exercises[0].text)
+    assert grade_copy(key, Submission(variant.student, answers_of(variant))).mark == 20
