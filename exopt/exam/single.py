@@ -27,7 +27,7 @@ _LINEAR = ("simplex", "two-phase", "branch-and-bound")
 _SYSTEMS = ("gauss", "farkas")
 _NON_LINEAR = ("kkt", "lagrange", "critical-points")
 _ITERATIVE = ("line-search", "gradient", "projected-gradient")
-_TABLES = ("transport", "assignment", "game", "least-squares", "max-flow", "tsp", "knapsack")
+_TABLES = ("transport", "assignment", "game", "least-squares", "max-flow", "tsp")
 _TABLES += ("gauss", "convexity", "linearisation")
 
 
