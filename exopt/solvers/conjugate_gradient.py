@@ -23,7 +23,14 @@ from exopt.solvers import descent
 from exopt.solvers.definiteness import leading_minors, quadratic_form
 from exopt.solvers.descent import Arrival, NoStep, Schedule
 from exopt.solvers.linear_algebra import apply, identity, moved, rank, scaled
-from exopt.solvers.objective import Objective, all_rounded, objective_of, rounded, start_of
+from exopt.solvers.objective import (
+    Objective,
+    all_rounded,
+    objective_of,
+    rounded,
+    start_of,
+    warn_of_order,
+)
 
 METHODS = ("quadratic", "fletcher-reeves", "basis")
 
@@ -104,6 +111,7 @@ def read_method(problem: Problem) -> ConjugateMethod:
 
 def conjugate_gradient(problem: Problem) -> ConjugateRun:
     method = read_method(problem)
+    warn_of_order(method.objective, method.start)
     if method.name == "fletcher-reeves":
         steps, schedule = descent.run_as_asked(problem, 2, True, lambda s: _steps(method, s))
         return ConjugateRun(method, schedule, steps)
@@ -131,7 +139,7 @@ def _steps(method: ConjugateMethod, schedule: Schedule) -> tuple[ConjugateStep, 
         step = method.step(x, g, d, places)
         point = descent.advanced(x, step, d, places)
         if method.name == "fletcher-reeves":
-            descent.check_size([*point, step], places)
+            descent.check_size([*point, step], schedule)
             if point == x:
                 raise NoStep("a step is lost in the rounding; raise @decimals")
         value = rounded(objective.value(point), places)

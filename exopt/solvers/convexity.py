@@ -21,7 +21,7 @@ from exopt.core.polynomial import Polynomial, degree_of
 from exopt.core.problem import Problem
 from exopt.core.program import indexed
 from exopt.solvers.definiteness import Definiteness, classify, expanded_determinant, quadratic_form
-from exopt.solvers.linear_algebra import transpose
+from exopt.solvers.linear_algebra import identity, transpose
 from exopt.solvers.objective import MAX_VARIABLES, Objective, objective_of
 from exopt.solvers.real_roots import coefficients, order_key, real_roots, sign
 
@@ -41,7 +41,8 @@ class HessianSignStep:
     hessian: Matrix
     sign: Definiteness
     shape: str
-    witness: Vector | None  # v ≠ 0 with vᵀHv ≤ 0
+    # Proves that H is not definite: v ≠ 0, with vᵀHv zero or of the sign opposite to H₁₁.
+    witness: Vector | None
 
     def form(self, v: Vector) -> Fraction:
         return quadratic_form(self.hessian, v)
@@ -115,7 +116,9 @@ def study_convexity(problem: Problem) -> HessianSignStep | ParameterRangeStep:
 def hessian_sign(H: Matrix) -> HessianSignStep:
     found = classify(H)
     shape = SHAPES.get(found.nature, "convex")  # a zero Hessian makes f affine
-    return HessianSignStep(H, found, shape, found.negative or found.null)
+    opposite = found.negative if H[0][0] > 0 else found.positive
+    witness = (opposite or found.null) if H[0][0] else identity(len(H))[0]
+    return HessianSignStep(H, found, shape, witness)
 
 
 def leading_polynomials(H: PolynomialRows) -> tuple[Polynomial, ...]:

@@ -44,7 +44,7 @@ class CriticalPointStep:
     test: str  # minimum, maximum, saddle or inconclusive
     nature: str | None  # None when nothing settles an inconclusive test
     argument: CompletedSquare | SignChange | None
-    is_global: bool = False
+    is_global: bool
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,10 @@ def read_function(problem: Problem) -> Objective:
     objective = objective_of(problem)
     if len(objective.names) > MAX_VARIABLES:
         raise InputError(f"it has {len(objective.names)} variables; use at most {MAX_VARIABLES}")
+    if not objective.is_polynomial and _has_corner(objective.f):
+        raise InputError(
+            "a root or an absolute value may hide an extremum where f has no gradient; remove it"
+        )
     return objective
 
 
@@ -95,6 +99,11 @@ def second_order_test(H: Sequence[Sequence[Exact]]) -> str:
     return "saddle"
 
 
+def _has_corner(f: Exact) -> bool:
+    is_root = f.is_Pow and not f.exp.is_Integer and f.base.free_symbols
+    return bool(is_root) or type(f).__name__ == "Abs" or any(map(_has_corner, f.args))
+
+
 def _minor(H: Sequence[Sequence[Exact]], rows: Sequence[int]) -> Exact:
     return tidy(expanded_determinant([[H[i][j] for j in rows] for i in rows]))
 
@@ -107,4 +116,7 @@ def _classified(objective: Objective, point: Point) -> CriticalPointStep:
         argument = settle(objective, point)
         nature = argument.nature if argument else None
     minors = tuple(_minor(H, range(size)) for size in range(1, len(H) + 1))
-    return CriticalPointStep(point, objective.value(point), H, minors, test, nature, argument)
+    # A square and a single even power keep their sign everywhere, not only near the point.
+    everywhere = isinstance(argument, CompletedSquare) and len(argument.rest.terms) == 1
+    is_global, value = everywhere and nature != "saddle", objective.value(point)
+    return CriticalPointStep(point, value, H, minors, test, nature, argument, is_global)

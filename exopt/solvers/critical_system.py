@@ -14,7 +14,7 @@ sines to c = cos x and s = sin x, with c² + s² = 1 and x in ]−π, π].
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import comb, prod
+from math import prod
 from typing import TypeAlias
 
 from exopt.core.errors import InputError
@@ -22,11 +22,10 @@ from exopt.core.numbers import ONE, Exact, simplest
 from exopt.core.polynomial import Polynomial
 from exopt.core.symbolic import as_sympy
 from exopt.solvers.enclosure import TooLarge, Undefined
-from exopt.solvers.objective import Objective
+from exopt.solvers.objective import MAX_EXPANDED_TERMS, Objective, expanded_size
 from exopt.solvers.polynomial_system import Eliminant, Unsolved, eliminants, solutions_among
 from exopt.solvers.real_roots import order_key, sign
 
-MAX_EXPANDED_TERMS = 300
 LARGEST_MULTIPLE = 6  # of a variable, inside an exponential or a cosine
 MAX_POINTS = 30
 _LETTERS = {"exp": "t", "cos": "c", "sin": "s"}
@@ -78,18 +77,6 @@ def solve_stationary(objective: Objective) -> StationarySystemStep:
     return StationarySystemStep(unknowns, equations, factors, found, solutions, preimages, points)
 
 
-def expanded_size(expression: Exact, angles: bool = False) -> int:
-    """A bound on the number of terms, known before paying for the expansion."""
-    sizes = [expanded_size(part, angles) for part in expression.args]
-    if max(sizes, default=1) > MAX_EXPANDED_TERMS:
-        return max(sizes)
-    if angles and type(expression).__name__ in ("cos", "sin"):
-        return prod(1 + abs(c) for c in _multiples(expression.args[0]).values())
-    if expression.is_Pow and expression.exp.is_Rational:
-        return comb(abs(int(expression.exp)) + sizes[0] - 1, sizes[0] - 1)
-    return sum(sizes) if expression.is_Add else prod(sizes) if expression.is_Mul else 1
-
-
 def _refusal() -> InputError:
     return InputError(
         "the critical points of this function cannot be found exactly: once common exponentials "
@@ -132,7 +119,7 @@ def _split(partial: Exact) -> tuple[Polynomial, Exact]:
 
     is_fraction = any(power.exp.is_negative for power in partial.atoms(Pow))
     numerator, denominator = partial.as_numer_denom() if is_fraction else (partial, S.One)
-    if expanded_size(numerator, angles=True) > MAX_EXPANDED_TERMS:
+    if expanded_size(numerator, _angle_size) > MAX_EXPANDED_TERMS:
         raise Unsolved("too-large")
     terms = [_term(term) for term in Add.make_args(numerator.expand(trig=True))]
     base = terms[0][1]
@@ -177,6 +164,10 @@ def _multiples(exponent: Exact) -> Mapping[Exact, int]:
     ):
         raise _refusal()
     return {symbol: int(c) for symbol, c in found.items()}
+
+
+def _angle_size(angle: Exact) -> int:
+    return prod(1 + abs(c) for c in _multiples(angle).values())
 
 
 def _preimage(unknowns: Sequence[Unknown], solution: Point) -> Point | None:

@@ -16,12 +16,12 @@ from fractions import Fraction
 from typing import TypeVar
 
 from exopt.core.errors import InputError
-from exopt.core.numbers import ZERO, Vector, dot, is_small
-from exopt.core.polynomial import Polynomial
+from exopt.core.numbers import ZERO, Vector, dot
+from exopt.core.polynomial import Polynomial, degree_of
 from exopt.core.problem import Problem
 from exopt.solvers.definiteness import classify, quadratic_form
 from exopt.solvers.enclosure import Undefined
-from exopt.solvers.linear_algebra import moved, scaled, solve
+from exopt.solvers.linear_algebra import moved, solve
 from exopt.solvers.objective import (
     STEP,
     Objective,
@@ -35,7 +35,8 @@ from exopt.solvers.real_roots import Unsolved, coefficients, count_roots, split_
 MAX_ITERATIONS = 12
 MAX_PLACES = 8
 DEFAULT_PLACES = 4
-LONGEST_DENOMINATOR = 10**6
+HAND_DENOMINATOR = 10**4
+LONGEST_DENOMINATOR = 10**12
 FARTHEST = 10**6
 
 T = TypeVar("T")
@@ -56,6 +57,7 @@ class Schedule:
     places: int | None
     # With a stopping test and no count, the test itself ends the run.
     until_test: bool = False
+    longest: int = LONGEST_DENOMINATOR
 
 
 @dataclass(frozen=True)
@@ -82,9 +84,11 @@ def run_as_asked(
     asked = Schedule(count or (MAX_ITERATIONS if epsilon else default), epsilon, None, until_test)
     schedules = [asked] if can_be_exact and places is None else []
     if schedules and count is None and epsilon is None and default > 2:
-        # Nobody asked for the last iteration: two exact ones teach more than three rounded.
-        schedules.append(replace(asked, iterations=2))
-    schedules.append(replace(asked, places=places or DEFAULT_PLACES))
+        # Nobody asked for the last iteration: two short ones teach more than three long.
+        schedules = [replace(asked, longest=HAND_DENOMINATOR), replace(asked, iterations=2)]
+    # The rounding must be finer than the stopping test.
+    needed = len(str(int(1 / epsilon))) + 1 if epsilon else 0
+    schedules.append(replace(asked, places=places or min(max(DEFAULT_PLACES, needed), MAX_PLACES)))
     for schedule in schedules:
         try:
             return run(schedule), schedule
@@ -100,11 +104,11 @@ def run_as_asked(
     raise AssertionError("a rounded run never needs rounding")
 
 
-def check_size(values: Iterable[Fraction], places: int | None) -> None:
+def check_size(values: Iterable[Fraction], schedule: Schedule) -> None:
     values = list(values)
     if any(abs(value) > FARTHEST for value in values):
         raise NoStep(f"the iterates go beyond {FARTHEST}; shorten the step or do fewer iterations")
-    if places is None and not is_small(values, LONGEST_DENOMINATOR, FARTHEST**2):
+    if schedule.places is None and any(value.denominator > schedule.longest for value in values):
         raise NeedsRounding
 
 
@@ -148,16 +152,20 @@ def line_minimum(objective: Objective, x: Vector, d: Vector, places: int | None)
         ) from None
 
 
+def norm_squared(g: Vector, places: int | None) -> Fraction:
+    """A small square takes twice the places, or the stopping test would pass on a rounded zero."""
+    square = dot(g, g)
+    return all_rounded([square], places and (places if 10 * square >= 1 else 2 * places))[0]
+
+
 def arrival(objective: Objective, x: Vector, schedule: Schedule) -> Arrival:
     exact = objective.gradient_at(x)
     g = all_rounded(exact, schedule.places)
-    squared_norm = rounded(dot(g, g), schedule.places and 2 * schedule.places)
-    epsilon, optimum, convex = schedule.epsilon, None, False
-    if objective.is_quadratic:
-        nature = classify([scaled(objective.sign, row) for row in objective.matrix]).nature
-        convex = nature.startswith("positive")
-        if nature == "positive-definite":
-            optimum = solve(objective.matrix, [-p.constant for p in objective.gradient])
+    squared_norm = norm_squared(g, schedule.places)
+    epsilon, curvature, optimum = schedule.epsilon, _least_curvature(objective), None
+    if objective.is_quadratic and curvature == "positive-definite":
+        optimum = solve(objective.matrix, [-p.constant for p in objective.gradient])
+    convex = curvature in ("positive-definite", "positive-semidefinite", "zero")
     return Arrival(
         x,
         rounded(objective.value(x), schedule.places),
@@ -167,6 +175,19 @@ def arrival(objective: Objective, x: Vector, schedule: Schedule) -> Arrival:
         optimum,
         convex and not any(exact),
     )
+
+
+def _least_curvature(objective: Objective) -> str | None:
+    """The sign of the Hessian at the origin, if even powers alone add to it elsewhere."""
+    if not objective.is_polynomial:
+        return None
+    f = objective.sign * objective.f
+    higher = [(m, c) for m, c in f.terms.items() if degree_of(m) > 2]
+    if any(len(m) > 1 or degree_of(m) % 2 or c < 0 for m, c in higher):
+        return None
+    return classify(
+        [[entry.constant for entry in row] for row in f.hessian(objective.names)]
+    ).nature
 
 
 def _least(phi: Polynomial, places: int | None) -> Fraction:

@@ -9,6 +9,7 @@ It explains the solutions that `polynomial_system` finds, and falls back on its 
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -42,14 +43,13 @@ class Case:
 
 
 def by_hand(equations: Sequence[Polynomial], names: Sequence[str]) -> tuple[Case, ...]:
-    for index, equation in enumerate(equations):
+    whole = _case(None, equations, names)
+    for index, equation in enumerate(equations if whole.eliminated else ()):
         if len(equation.variables) > 1 and (factors := _monomial_split(equation)):
             others = [*equations[:index], *equations[index + 1 :]]
-            try:
+            with suppress(Unsolved):
                 return tuple(_case(factor, [factor, *others], names) for factor in factors)
-            except Unsolved:
-                break
-    return (_case(None, equations, names),)
+    return (whole,)
 
 
 def _monomial_split(equation: Polynomial) -> list[Polynomial]:

@@ -32,6 +32,7 @@ from exopt.solvers.objective import (
     positive_entry,
     rounded,
     start_of,
+    warn_of_order,
 )
 from exopt.solvers.real_roots import Unsolved, real_roots, sign, tidy
 
@@ -128,6 +129,7 @@ def read_method(problem: Problem) -> GradientMethod:
 
 def gradient_method(problem: Problem) -> GradientRun:
     method = read_method(problem)
+    warn_of_order(method.objective, method.start)
     can_be_exact = method.objective.is_polynomial and method.name != "normalised"
     steps, schedule = descent.run_as_asked(problem, 3, can_be_exact, lambda s: _steps(method, s))
     return GradientRun(method, schedule, steps)
@@ -151,7 +153,7 @@ def _steps(method: GradientMethod, schedule: Schedule) -> tuple[GradientStep, ..
         x, d = points[-1], method.direction(points, g, places)
         step = method.step(k, x, d, places)
         points.append(descent.advanced(x, step, d, places))
-        descent.check_size([*points[-1], step], places)
+        descent.check_size([*points[-1], step], schedule)
         if points[-1] == x:
             raise NoStep("a step is lost in the rounding; raise @decimals or do fewer iterations")
         value = rounded(objective.value(points[-1]), places)

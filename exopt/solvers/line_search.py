@@ -210,7 +210,7 @@ def _newton(search: Search, schedule: Schedule) -> SearchRun:
                 f"f'' vanishes at {x}, where Newton's method cannot go on; start elsewhere"
             )
         point = rounded(x - slope / curvature, places)
-        check_size([point], places)
+        check_size([point], schedule)
         if point == x:
             break
         steps.append(NewtonStep(len(steps), x, slope, curvature, point))

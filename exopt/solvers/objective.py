@@ -7,17 +7,19 @@
 '2alpha + 1'
 """
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from math import comb, prod
 
-from exopt.core.errors import InputError
+from exopt.core.errors import InputError, InputWarning
 from exopt.core.numbers import Exact, Matrix, Vector, is_symbolic, simplest
 from exopt.core.polynomial import Polynomial, natural_key
 from exopt.core.problem import Problem
 from exopt.core.program import Sense
-from exopt.core.symbolic import parse_function
+from exopt.core.symbolic import as_sympy, parse_function
 from exopt.core.written import Written
 from exopt.solvers.enclosure import enclose
 from exopt.solvers.real_roots import order_key, tidy
@@ -25,6 +27,7 @@ from exopt.solvers.real_roots import order_key, tidy
 MAX_VARIABLES = 6
 MAX_DEGREE = 8
 MAX_TERMS = 60
+MAX_EXPANDED_TERMS = 300
 STEP = "alpha"
 
 
@@ -53,7 +56,9 @@ class Objective:
 
     @cached_property
     def hessian(self) -> tuple[tuple[Exact, ...], ...]:
-        return tuple(tuple(_derivative(g, name) for name in self.names) for g in self.gradient)
+        n, g = range(len(self.names)), self.gradient
+        upper = {(i, j): _derivative(g[i], self.names[j]) for i in n for j in n if i <= j}
+        return tuple(tuple(upper[min(i, j), max(i, j)] for j in n) for i in n)
 
     @cached_property
     def matrix(self) -> Matrix:
@@ -65,13 +70,7 @@ class Objective:
         point = dict(zip(self.names, x, strict=True))
         if isinstance(expression, Polynomial):
             return tidy(expression.at(point))
-        if not is_symbolic(expression):
-            return expression
-        from sympy import S
-
-        enclose(expression, {name: (value, value) for name, value in point.items()})
-        values = {symbol: S.One * point[symbol.name] for symbol in expression.free_symbols}
-        return simplest(expression.xreplace(values))
+        return _value(expression, tuple(point.items())) if is_symbolic(expression) else expression
 
     def value(self, x: Sequence[Exact]) -> Exact:
         return self.at(self.f, x)
@@ -102,7 +101,9 @@ def objective_of(problem: Problem) -> Objective:
     elif len(program.objective.terms) > MAX_TERMS:
         raise InputError(f"its function has over {MAX_TERMS} terms; shorten it")
     else:
-        objective = Objective(program.sense, program.variables, program.objective)
+        # Only a starting point ties us to the order of the columns; f(x, y) reads better.
+        names = program.variables if "start" in problem.data else _sorted(program.variables)
+        objective = Objective(program.sense, names, program.objective)
     if not 1 <= len(objective.names) <= MAX_VARIABLES:
         raise InputError(f"it has {len(objective.names)} variables; use 1 to {MAX_VARIABLES}")
     return objective
@@ -142,22 +143,53 @@ def positive_entry(problem: Problem, name: str) -> Fraction | None:
     return value
 
 
+def warn_of_order(objective: Objective, start: Vector) -> None:
+    """Rosenbrock's function, as it is usually typed, names y before x."""
+    if (usual := _sorted(objective.names)) != objective.names:
+        read = ", ".join(f"{name} = {v}" for name, v in zip(objective.names, start, strict=True))
+        mend = f"add the line 'variables {', '.join(usual)}' if you meant that order"
+        warnings.warn(f"the start is read as {read}; {mend}", InputWarning, stacklevel=2)
+
+
 def start_of(problem: Problem, size: int) -> Vector:
     if "start" not in problem.data:
-        zeros = ", ".join("0" * size)
+        ones = ", ".join("1" * size)
         raise InputError(
-            f"it has no starting point; give --start '{zeros}' or add the line @start = [{zeros}]"
+            f"it has no starting point; give --start '{ones}' or add the line @start = [{ones}]"
         )
     if size == 1 and isinstance(problem.data["start"], Fraction):
         return (problem.number("start"),)
     return problem.vector("start", size)
 
 
+def expanded_size(expression: Exact, angle_size: Callable[[Exact], int] | None = None) -> int:
+    """A bound on the number of terms, known before paying for the expansion."""
+    sizes = [expanded_size(part, angle_size) for part in expression.args]
+    if max(sizes, default=1) > MAX_EXPANDED_TERMS:
+        return max(sizes)
+    if angle_size and type(expression).__name__ in ("cos", "sin"):
+        return angle_size(expression.args[0])
+    if expression.is_Pow and expression.exp.is_Rational:
+        return comb(abs(int(expression.exp)) + sizes[0] - 1, sizes[0] - 1)
+    return sum(sizes) if expression.is_Add else prod(sizes) if expression.is_Mul else 1
+
+
 # Solving, certifying and posing each ask for the function: parse and differentiate it once.
 @lru_cache(maxsize=64)
 def _typed_objective(text: str, sense: Sense) -> Objective:
     f = parse_function(text)
-    return Objective(sense, tuple(sorted((s.name for s in f.free_symbols), key=natural_key)), f)
+    return Objective(sense, _sorted(symbol.name for symbol in f.free_symbols), f)
+
+
+def _sorted(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(names, key=natural_key))
+
+
+@lru_cache(maxsize=1024)
+def _value(expression: Exact, point: tuple[tuple[str, Exact], ...]) -> Exact:
+    enclose(expression, {name: (value, value) for name, value in point})
+    values = {symbol: as_sympy(dict(point)[symbol.name]) for symbol in expression.free_symbols}
+    return simplest(expression.xreplace(values))
 
 
 def _derivative(f: Exact, name: str) -> Exact:
@@ -165,4 +197,18 @@ def _derivative(f: Exact, name: str) -> Exact:
         return f.derivative(name)
     from sympy import Symbol
 
-    return f.diff(Symbol(name))
+    return _collected(f.diff(Symbol(name)))
+
+
+def _collected(f: Exact) -> Exact:
+    """As one writes it by hand: each exponential or cosine once, times a polynomial."""
+    from sympy import Add, Function, Mul, Pow, expand_mul
+
+    if expanded_size(f) > MAX_TERMS or any(not p.exp.is_positive for p in f.atoms(Pow)):
+        return f
+    groups: dict[Exact, list[Exact]] = {}
+    for term in Add.make_args(expand_mul(f)):
+        factors = Mul.make_args(term)
+        function = Mul(*(factor for factor in factors if factor.has(Function)))
+        groups.setdefault(function, []).append(term / function)
+    return Add(*(Add(*terms) * function for function, terms in groups.items()))

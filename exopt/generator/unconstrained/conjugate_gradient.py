@@ -30,6 +30,7 @@ def signature(settings: Settings) -> Mapping[str, Any]:
         "iterations": 2 if settings.case == "fletcher-reeves" else size,
         # At level 1 the first gradient lies along an axis, so the first search has one unknown.
         "first_move_along_an_axis": level == 1 or (level == 3 and settings.case == "quadratic"),
+        "reaches_optimum": level < 3 or settings.case != "fletcher-reeves",
         "denominator": (4, 16, 16)[level - 1],
         "numerator": (16, 48, 48)[level - 1],
     }
@@ -93,16 +94,17 @@ def _basis_data(rng: Random, size: int, along_an_axis: bool) -> tuple[Matrix, Ma
 
 def _draw_quartic(rng: Random, settings: Settings) -> Problem | None:
     """f = a x₁⁴ + ½xᵀAx + bᵀx, convex. Both iterations are planted, and A and b follow."""
-    wanted, a = signature(settings), rng.choice([1, 1, 2])
+    wanted, a = signature(settings), Fraction(rng.choice([1, 1, 2, 4]), 4)
     size, axis = wanted["variables"], wanted["first_move_along_an_axis"]
-    x = vector([rng.integer(-1, 1), *rng.integers(-3, 3, size - 1)])
+    x = vector([rng.integer(-1, 1), *rng.integers(-6, 6, size - 1)])
     move = vector([0 if axis else rng.choice([-1, 1]), rng.nonzero(-2, 2), *[0] * (size - 2)])
-    stiffness = rng.choice([2, 4, 4, 6, 8, 8, 12])
+    stiffness = rng.choice([2, 2, 4, 4, 6])
     g = scaled(-stiffness, move)
     across = vector([move[1], -move[0], *(rng.nonzero(-1, 1) for _ in x[2:])])
     h = scaled(stiffness // 2 * rng.choice([-2, -1, -1, 1, 1, 2]), across)
     d, y = moved(scaled(-1, h), -dot(h, h) / dot(g, g), g), moved(x, 1, move)
-    if not d[0]:
+    # The line searches raise these entries to the fourth power.
+    if not d[0] or max(abs(d[0]), abs(g[0])) > 6:
         return None
     step = rng.choice(vector(["1/2", 1, 1, 2])) / abs(d[0])
     end = y[0] + step * d[0]
@@ -163,6 +165,7 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
     return (
         len(steps) == wanted["iterations"]
         and run.schedule.places is None
+        and run.end.is_optimal == wanted["reaches_optimum"]
         and (sum(map(bool, steps[0].direction)) == 1) == wanted["first_move_along_an_axis"]
         and all(step.step and all(step.projections) for step in steps)
         and is_small(numbers, wanted["denominator"], wanted["numerator"])

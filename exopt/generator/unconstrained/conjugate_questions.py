@@ -106,9 +106,7 @@ class ConjugateRules:
             "gradient": self.walk.gradient_rule(),
             "direction": direction,
             "step": Rule(self.steps, mistakes=step_slips),
-            "point": self.walk.point_rule(
-                Replayed("ascent", lambda t: self.walk.moved(t, side=-1))
-            ),
+            "point": self.walk.point_rule(self.steps),
         }
         if self.method.name != "basis":
             inverted = Replayed("beta-inverted", lambda trail: 1 / self.ratio(trail))

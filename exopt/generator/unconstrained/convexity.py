@@ -85,7 +85,7 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
         # The diagonal alone must not show that H is indefinite.
         one_signed = all(H[i][i] * H[0][0] > 0 for i in range(len(H)))
         whole = all(H[i][i] % 2 == 0 for i in range(len(H)))
-        small = is_small(step.sign.minors, 1, 200)
+        small = is_small(step.sign.minors, 1, 200) and is_small(step.witness or (), 1, 6)
         return crossed == wanted["cross_terms"] and one_signed and whole and small
     determinant = step.leading[-1]
     if determinant.degree != wanted["degree_in_parameter"] or step.definite is None:

@@ -50,12 +50,12 @@ def _constant_questions(step: HessianSignStep) -> list[Question]:
             "minors",
             VectorKind(indexed("Delta", len(H))),
             step.sign.minors,
-            35,
+            40,
             follows=(minors,),
             mistakes=() if diagonal == step.sign.minors else (Predictable("diagonal", diagonal),),
         ),
         _nature_question(step),
-        Question("convexity", ChoiceKind(tuple(SHAPES.values())), step.shape, 10, follows=shape),
+        Question("convexity", ChoiceKind(tuple(SHAPES.values())), step.shape, 5, follows=shape),
         Question(
             "coercive",
             ChoiceKind(("yes", "no")),
@@ -98,7 +98,7 @@ def _nature_question(step: HessianSignStep) -> Question:
         *_on_own_data(H, "minors", from_minors),
     )
     kind = ChoiceKind(NATURES)
-    return Question("nature", kind, nature, 15, follows=follows, mistakes=tuple(mistakes))
+    return Question("nature", kind, nature, 10, follows=follows, mistakes=tuple(mistakes))
 
 
 def _witness_question(step: HessianSignStep) -> Question:
@@ -107,18 +107,20 @@ def _witness_question(step: HessianSignStep) -> Question:
 
     def is_witness(v: Any) -> bool:
         try:
-            return v is not None and None not in v and any(v) and sign(curvature(v)) <= 0
+            if v is None or None in v or not any(v):
+                return False
+            return sign(curvature(v)) in (0, -sign(step.hessian[0][0]))
         except Unsolved:
             return False
 
-    def curves_up(work: Work, v: Any) -> dict[str, Exact] | None:
+    def same_sign(work: Work, v: Any) -> dict[str, Exact] | None:
         usable = v is not None and None not in v and any(v)
         return {"curvature": curvature(v)} if usable and not is_witness(v) else None
 
     kind = VectorKind(indexed("v", len(step.hessian)))
     check = Equal() if step.witness is None else Satisfies(is_witness)
-    mistakes = (Recognised("curves-upwards", curves_up),)
-    return Question("witness", kind, step.witness, 10, check, mistakes=mistakes)
+    mistakes = (Recognised("same-sign", same_sign),)
+    return Question("witness", kind, step.witness, 15, check, mistakes=mistakes)
 
 
 def _own_hessian(work: Work, true: Matrix) -> Matrix:
@@ -173,10 +175,10 @@ def _parameter_questions(step: ParameterRangeStep) -> list[Question]:
     return [
         Question("hessian", MatrixKind(blank, blank, cell), H, 25, mistakes=hessian_mistakes(H)),
         Question(
-            "minors", minors, step.leading, 35, follows=(Follows(("hessian",), from_hessian),)
+            "minors", minors, step.leading, 40, follows=(Follows(("hessian",), from_hessian),)
         ),
-        Question("nature", IntervalKind(), step.definite, 15, follows=nature, mistakes=closed),
-        Question("convexity", IntervalKind(), step.convex, 10, follows=closure, mistakes=opened),
+        Question("nature", IntervalKind(), step.definite, 10, follows=nature, mistakes=closed),
+        Question("convexity", IntervalKind(), step.convex, 5, follows=closure, mistakes=opened),
         Question("coercive", IntervalKind(), step.definite, 5, follows=coercive, mistakes=closed),
         *([_witness_question(step.at_border)] if step.at_border else []),
     ]

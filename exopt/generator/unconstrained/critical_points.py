@@ -88,7 +88,7 @@ def _product_with_exp(rng: Random) -> str:
 def _coupled_cos(rng: Random) -> str:
     """ay² + dy + b(y − q)·cos x: either sin x = 0, or y = q and cos x is 0 or ±1/2."""
     a, q = rng.nonzero(-3, 3), rng.nonzero(-3, 3)
-    b = 2 * a * rng.choice([1, -1, 2, -2])
+    b = 2 * abs(a) * rng.integer(1, 2)
     d = -2 * a * q - b * Fraction(rng.integer(-1, 1), 2)
     return _text([(b * (Y - q), rng.choice(["cos(x)", "cos(x)", "sin(x)"]))], a * Y**2 + d * Y)
 

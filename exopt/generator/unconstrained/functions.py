@@ -14,8 +14,7 @@ from exopt.core.problem import Problem
 from exopt.core.program import Program, Sign, indexed
 from exopt.core.tolerance import Tolerance
 from exopt.generator.family import Option
-from exopt.solvers.critical_system import MAX_EXPANDED_TERMS, expanded_size
-from exopt.solvers.objective import Objective
+from exopt.solvers.objective import MAX_EXPANDED_TERMS, Objective, expanded_size
 from exopt.solvers.real_roots import tidy
 
 SENSE = Option("Whether the function is minimised or maximised", ("min", "max"), "min")

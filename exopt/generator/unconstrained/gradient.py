@@ -15,9 +15,9 @@ from exopt.generator.unconstrained.functions import SENSE, misfit_of, quadratic,
 from exopt.generator.unconstrained.gradient_questions import pose
 from exopt.generator.unconstrained.iterate_rules import solution_of
 from exopt.solvers.certificates.iterates import GradientIterates
-from exopt.solvers.definiteness import primitive, quadratic_form
+from exopt.solvers.definiteness import quadratic_form
 from exopt.solvers.gradient import METHODS, SEARCHING, GradientRun, gradient_method, read_method
-from exopt.solvers.linear_algebra import apply, moved, scaled
+from exopt.solvers.linear_algebra import apply, moved, rank, scaled
 
 PLACES = 3
 EPSILONS = vector(["1/100", "1/20", "1/10", "1/5", "1/2", 1, "3/2", 2, 3, 4, 5, 6, 8, 10, 15, 20])
@@ -44,14 +44,17 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
     """Plants the optimum, then a start at an offset from it that keeps the fractions short."""
     wanted, case = signature(settings), settings.case or METHODS[0]
     A, largest = _hessian(rng, settings.level, whole_eigenvalues=case == "fixed")
-    offset = scaled(rng.choice([1, 1, 2, 3, 4]), vector(rng.nonzero(-3, 3) for _ in A))
+    offset = scaled(rng.choice([1, 1, 2, 3, 4]), vector(rng.integer(-3, 3) for _ in A))
     rho = ONE if case in SEARCHING else rng.choice(RHOS[case])
+    g = apply(A, offset)
     if case in ("fixed", "predetermined") and rho * largest >= 2:
+        return None
+    # A line search squares the gradient, which must then be smaller.
+    if not all(g) or not is_small(g, 1, 16 if case in SEARCHING else 30):
         return None
     if case == "normalised":
         # The first norm is whole, so that the rounding starts at the second iteration.
-        g = apply(A, offset)
-        if isqrt(int(dot(g, g))) ** 2 != dot(g, g) or not is_small(g, 1, 30):
+        if isqrt(int(dot(g, g))) ** 2 != dot(g, g):
             return None
     elif not _stays_short(A, offset, case, rho, wanted):
         return None
@@ -120,7 +123,8 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
         or end.is_optimal != (settings.case == "accelerated")
         or sorted(set(values), reverse=run.method.objective.sense == "min") != values
         # Two iterations along one line would be the same work twice.
-        or primitive(run.steps[0].gradient) == primitive(run.steps[1].gradient)
+        or rank([step.gradient for step in run.steps[:2]]) < 2
+        or any(dot(s.gradient, s.gradient) <= problem.number("epsilon") ** 2 for s in run.steps)
     ):
         return False
     if settings.case == "normalised":

@@ -86,9 +86,7 @@ class GradientRules:
             "gradient": self.walk.gradient_rule(),
             "direction": direction,
             "step": Rule(self.steps, mistakes=self._step_mistakes()),
-            "point": self.walk.point_rule(
-                Replayed("ascent", lambda t: self.walk.moved(t, side=-1))
-            ),
+            "point": self.walk.point_rule(self.steps),
         }
 
     def _gradient(self, trail: Trail) -> Vector:
@@ -145,14 +143,15 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
     run: GradientRun = solution.details
     method, end = run.method, run.end
     walk = Walk(method.objective, method.start, len(run.steps), run.schedule.places)
-    others = [walk.value_question(end, 8), walk.norm_question(end, 8)]
+    with_bound = run.convergence is not None and set(settings.cases) <= {"fixed"}
+    others = [walk.value_question(end, 5 if with_bound else 10), walk.norm_question(end, 5)]
     if run.schedule.epsilon is not None:
         others.append(_stop_question(run.schedule.epsilon, bool(end.passes_test)))
     if end.optimum is not None:
         others.append(_optimum_question(walk, end.optimum))
-    if run.convergence is not None and set(settings.cases) <= {"fixed"}:
+    if with_bound:
         others.append(_bound_question(run))
-    others.insert(0, gradient_question(method.objective, 10))
+    others.insert(0, gradient_question(method.objective, 5 if with_bound else 10))
     shares = share_points(Fraction(40), [question.points for question in others])
     first, *last = (replace(q, points=share) for q, share in zip(others, shares, strict=True))
     return [first, _iterates_question(run, walk), *last]
@@ -176,7 +175,7 @@ def _stop_question(epsilon: Fraction, passes: bool) -> Question:
         return "yes" if rational(work["norm"]) <= epsilon**2 else "no"
 
     answer, follows = "yes" if passes else "no", (Follows(("norm",), from_norm),)
-    return Question("stop", ChoiceKind(("yes", "no")), answer, 4, follows=follows)
+    return Question("stop", ChoiceKind(("yes", "no")), answer, 5, follows=follows)
 
 
 def _optimum_question(walk: Walk, optimum: Vector) -> Question:

@@ -1,6 +1,6 @@
 """What the descent families share: following a student's iterates, and the closing questions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,12 +18,14 @@ from exopt.core.checks import (
 )
 from exopt.core.exercise import Certificate, Question, Solution
 from exopt.core.kinds import NumberKind, VectorKind
-from exopt.core.numbers import Exact, Vector, dot
+from exopt.core.numbers import Exact, Vector
 from exopt.core.program import indexed
 from exopt.generator.unconstrained.functions import own_gradient, rationals, rounding_of
-from exopt.solvers.descent import FARTHEST, Arrival
+from exopt.solvers.descent import FARTHEST, Arrival, norm_squared
 from exopt.solvers.objective import Objective, all_rounded, rounded
 from exopt.solvers.real_roots import Unsolved, sign, tidy
+
+LONGEST_BITS = 1_500
 
 
 def solution_of(run: Any, certificate: Certificate) -> Solution:
@@ -97,13 +99,20 @@ class Walk:
         stale = Replayed("stale-gradient", lambda trail: self.gradient(self.points(trail)[-2]))
         return Rule(values, mistakes=(stale,))
 
-    def point_rule(self, *more: Mistake) -> Rule:
+    def point_rule(self, steps: Callable[[Trail], Sequence[Exact]]) -> Rule:
+        def values(trail: Trail) -> list[Vector]:
+            # A student may write the step as a decimal, and still compute with the fraction.
+            written = trail.current["step"]
+            meant = all_that_follow(lambda: rationals([steps(trail)[0], written])[0])
+            near = [step for step in meant if 0 < 100 * abs(step - written) < 1]
+            return [self.moved(trail, step) for step in (None, *near)]
+
         mistakes = (
-            *more,
+            Replayed("ascent", lambda trail: self.moved(trail, side=-1)),
             Replayed("step-forgotten", lambda trail: self.moved(trail, step=1)),
             Replayed("from-start", lambda trail: self.moved(trail, origin=self.start)),
         )
-        return Rule(lambda trail: [self.moved(trail)], mistakes=mistakes)
+        return Rule(values, mistakes=mistakes)
 
     def moved(
         self, trail: Trail, step: Exact = None, origin: Vector | None = None, side: int = 1
@@ -131,7 +140,7 @@ class Walk:
 
     def norm_question(self, end: Arrival, points: int) -> Question:
         def squared(g: Vector) -> Fraction:
-            return all_rounded([dot(g, g)], self.places and 2 * self.places)[0]
+            return norm_squared(g, self.places)
 
         follows = (
             Follows(("iterates",), lambda work: squared(self.gradient(self.last_point(work)))),
@@ -156,7 +165,7 @@ class Walk:
 def within_reach(point: Any) -> Vector:
     """Following a point with hundreds of digits would cost much, and reward nothing."""
     x = rationals(point)
-    if any(abs(v) > FARTHEST**2 or v.denominator > FARTHEST**10 for v in x):
+    if any(abs(v) > FARTHEST**5 or v.denominator.bit_length() > LONGEST_BITS for v in x):
         raise ValueError("too far from any sensible iterate")
     return x
 

@@ -48,7 +48,7 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
         f, optimum = _cubic(rng, None) if wanted["degree"] == 3 else _quartic(rng)
         start = Fraction(round(optimum) + rng.nonzero(-3, 3))
         second = f.derivative("x").derivative("x")
-        if second.at({"x": start}) <= 0 or second.at({"x": optimum}) <= 0:
+        if not 0 < second.at({"x": start}) <= 150 or second.at({"x": optimum}) <= 0:
             return None
         data |= {"start": (start,)} | (
             {"decimals": Fraction(PLACES)} if "decimals" in wanted else {}

@@ -108,14 +108,25 @@ class SearchRules:
             value = order_key(self.search.objective.value([x(trail)]))
             return rounded(x(trail) - value / rational(trail.current["slope"]), self.places)
 
+        def derivative_rule(order: int) -> Rule:
+            def from_longer_iterate(trail: Trail, given: Any) -> bool:
+                """A calculator may have kept the digits of tₖ that the rounding drops."""
+                if self.places is None or not trail.earlier:
+                    return False
+                unit = Fraction(1, 10**self.places)
+                near = [self.derivatives(trail, x(trail) + s * unit, order)[0] for s in (-1, 1)]
+                return min(near) <= rational(given) <= max(near)
+
+            return Rule(lambda trail: self.derivatives(trail, x(trail), order), from_longer_iterate)
+
         mistakes = (
             Replayed("newton-sign", lambda trail: rounded(x(trail) + move(trail), self.places)),
             Replayed("newton-inverted", lambda t: rounded(x(t) - 1 / move(t), self.places)),
             Replayed("newton-on-f", on_f),
         )
         return {
-            "slope": Rule(lambda trail: self.derivatives(trail, x(trail), 1)),
-            "curvature": Rule(lambda trail: self.derivatives(trail, x(trail), 2)),
+            "slope": derivative_rule(1),
+            "curvature": derivative_rule(2),
             "point": Rule(lambda t: [rounded(x(t) - move(t), self.places)], mistakes=mistakes),
         }
 

@@ -9,11 +9,11 @@ from exopt.core.polynomial import Polynomial
 from exopt.core.program import indexed
 from exopt.render.views import tex
 from exopt.solvers.beyond_hessian import CompletedSquare, lowest_term
-from exopt.solvers.definiteness import Square, leading_minors
+from exopt.solvers.definiteness import Square, leading_minors, primitive
 from exopt.solvers.elimination import by_hand
 from exopt.solvers.gradient import characteristic_polynomial, square_root
 from exopt.solvers.line_search import fibonacci
-from exopt.solvers.linear_algebra import determinant, scaled
+from exopt.solvers.linear_algebra import determinant, moved, scaled
 from exopt.solvers.objective import Objective, rounded
 from exopt.solvers.real_roots import (
     Unsolved,
@@ -34,6 +34,7 @@ __all__ = [
     "definition",
     "dot",
     "each",
+    "equals",
     "equations",
     "evaluated",
     "expression",
@@ -45,6 +46,7 @@ __all__ = [
     "line",
     "lowest_term",
     "minors",
+    "moved",
     "nearly",
     "norm",
     "over",
@@ -62,12 +64,6 @@ TERMS_A_LINE = 10
 
 
 def expression(f: Exact, names: Sequence[str] = ()) -> str:
-    if is_symbolic(f) and f.free_symbols:
-        from sympy import exp, factor_terms
-
-        # A derivative of p·exp(q) reads best with its exponential factored out.
-        f = factor_terms(f) if f.is_Add and all(term.has(exp) for term in f.args) else f
-        f = f.func(*(part.expand() if part.is_Add else part for part in f.args)) if f.is_Mul else f
     return tex.polynomial(f, names) if isinstance(f, Polynomial) else tex.value(f)
 
 
@@ -123,6 +119,10 @@ def with_places(p: Polynomial, places: int | None) -> Polynomial:
     return Polynomial({monomial: rounded(c, places) for monomial, c in p.terms.items()})
 
 
+def equals(shown: Any, exact: Any) -> str:
+    return "=" if shown == exact else r"\approx"
+
+
 def nearly(value: Exact, places: int = 3) -> str:
     """The value, then its decimals unless it is whole or a decimal already."""
     text = tex.value(value)
@@ -163,8 +163,8 @@ def _product(roots: Sequence[tuple[Fraction, int]], rest: Polynomial, name: str)
         rest /= root.denominator**power
     if not parts:
         return tex.value(rest)
-    lead = rest.ordered_terms()[0][1]
-    lead = lead if all((c / lead).denominator == 1 for c in rest.terms.values()) else Fraction(1)
+    top = coefficients(rest)
+    lead = abs(top[0]) / primitive(top)[0]
     parts += [tex.factor(rest / lead)] if rest.degree else []
     return tex.term(lead, " ".join(parts), first=True)
 

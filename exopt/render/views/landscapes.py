@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from exopt.core.numbers import Exact, Vector
 from exopt.core.polynomial import Polynomial
-from exopt.render.figure import Figure
+from exopt.render.figure import Circle, Figure, Label, Line, Shape
 from exopt.render.plot import Plot, Window
 from exopt.render.views import tex
 from exopt.solvers.convexity import HessianSignStep, ParameterRangeStep
@@ -94,26 +95,28 @@ def critical(study: CriticalStudy) -> Figure | None:
 
 
 def brackets(run: SearchRun) -> Figure | None:
-    """The graph with its probes, and under it the successive intervals."""
+    """The graph with its probes, and above it the successive intervals."""
     objective, steps = run.search.objective, [s for s in run.steps if isinstance(s, BracketStep)]
     f, (a, b) = _floats(objective.f, objective.names), map(float, ends(steps[0].before))
-    heights = _samples(f, a, b)
-    if not _is_drawable([(a, b), heights]):
+    if not _is_drawable([(a, b), heights := _samples(f, a, b)]):
         return None
-    low, span = min(heights), (max(heights) - min(heights)) or 1
-    gap = span * min(0.11, 0.6 / len(steps))
-    bottom = low - gap * (len(steps) + 2.2)
-    plot = Plot(Window(a - (b - a) / 8, b + (b - a) / 8, bottom, low + 1.08 * span), 100, 68)
+    window = Window.around([(a, min(heights)), (b, max(heights))], origin=False, margin=0.1)
+    plot = Plot(window, 100, 52)
     plot.axes(tex.name(objective.names[0]), "f")
     plot.curve(f, a, b, colour="ink")
-    for k, interval in enumerate([steps[0].before, *(step.interval for step in steps)]):
-        left, right = (float(end) for end in ends(interval))
-        height = low - gap * (k + 1.4)
-        plot.polyline([(left, height), (right, height)], colour="accent", width=0.7)
-        plot.label((right, height), f"I_{{{k}}}", "accent")
-    for x in {float(probe) for step in steps for probe in step.probes}:
+    for x in (a, b):
+        plot.point((x, f(x)), hollow=True)
+    for x in sorted({float(probe) for step in steps for probe in step.probes}):
         plot.point((x, f(x)), colour="accent")
-    return plot.figure()
+    graph, bars = plot.figure(), list[Shape]()
+    # The two hollow dots tell where a and b fell on the canvas.
+    left, right = (s.centre[0] for s in graph.shapes if isinstance(s, Circle) and s.fill == "paper")
+    for k, interval in enumerate([steps[0].before, *(step.interval for step in steps)]):
+        low, high = (left + (float(end) - a) / (b - a) * (right - left) for end in ends(interval))
+        height = graph.height + 3.5 * (len(steps) - k) + 2
+        bars.append(Line(((low, height), (high + 0.1, height)), "accent", 0.7))
+        bars.append(Label((high + 0.5, height), f"I_{{{k}}}", "e", "accent"))
+    return Figure(graph.width, graph.height + 3.5 * len(steps) + 4, (*graph.shapes, *bars))
 
 
 def tangents(run: SearchRun) -> Figure | None:
@@ -156,7 +159,12 @@ def quadric(step: HessianSignStep) -> Figure:
         (a, b), (_, c) = ((float(entry) for entry in row) for row in step.hessian)
         plot = Plot(Window(-2.4, 2.4, -2.4, 2.4), 80, 60, equal=True)
         plot.axes("v_{1}", "v_{2}")
-        plot.level_curves(lambda x, y: a * x * x + 2 * b * x * y + c * y * y)
+        # The extreme eigenvalues set the levels, so that both families of hyperbolas show.
+        spread = math.hypot((a - c) / 2, b)
+        rates = [rate for side in (1, -1) if abs(rate := (a + c) / 2 + side * spread) > 1e-9]
+        rates = rates if found.nature == "indefinite" else [min(rates, key=abs)]
+        levels = [rate * radius**2 for rate in rates for radius in (0.7, 1.4, 2.1)]
+        plot.level_curves(lambda x, y: a * x * x + 2 * b * x * y + c * y * y, levels)
         for name, v in witnesses.items() if found.nature.split("-")[-1] != "definite" else ():
             plot.vector((0, 0), v, 16, name, "accent")
         return plot.figure()
@@ -171,7 +179,8 @@ def quadric(step: HessianSignStep) -> Figure:
 
 def minors(step: ParameterRangeStep) -> Figure | None:
     """The determinant against the parameter, and the values that make f convex."""
-    marks = [*step.roots] or [Fraction(0)]
+    bounds = (step.convex.low, step.convex.high) if step.convex else step.roots
+    marks = [end for end in bounds if end is not None] or [Fraction(0)]
     if not _is_drawable([marks]):
         return None
     label = rf"\Delta_{{{len(step.leading)}}}"
@@ -181,7 +190,7 @@ def minors(step: ParameterRangeStep) -> Figure | None:
         low = plot.window.left if convex.low is None else convex.low
         high = plot.window.right if convex.high is None else convex.high
         plot.polyline([(low, 0), (high, 0)], colour="accent", width=0.9)
-        for end in (end for end in (convex.low, convex.high) if end is not None):
+        for end in (end for end in bounds if end is not None):
             plot.point((end, 0), colour="accent")
     return plot.figure()
 
@@ -205,9 +214,14 @@ def _samples(f: Floats, low: float, high: float) -> list[float]:
 
 def _levels(f: Floats, spots: Sequence[tuple[float, float]], window: Window) -> list[float]:
     """Those met on leaving each point, so that even a shallow extremum is ringed."""
-    moves = ((0.05, 0), (0, 0.12), (-0.14, 0), (0, -0.27), (0.3, 0))[: 5 if len(spots) < 4 else 3]
+    moves = ((0, 0.08), (0, -0.18), (0.3, 0), (0, 0.35), (-0.42, 0))[
+        : (5, 4, 3)[min(len(spots), 3) - 1]
+    ]
     found = (f(x + u * window.width, y + v * window.height) for x, y in spots for u, v in moves)
-    return sorted({level for level in found if math.isfinite(level)})
+    levels = sorted({level for level in found if math.isfinite(level)})
+    # Two curves that nearly coincide would read as one thick one.
+    least = (levels[-1] - levels[0]) / 60 if levels else 0
+    return levels[:1] + [high for low, high in pairwise(levels) if high - low > least]
 
 
 def _is_drawable(points: Iterable[Iterable[Exact]]) -> bool:

@@ -9,6 +9,7 @@ from exopt.core.exercise import Solution
 from exopt.core.numbers import ZERO, Exact, Interval, Matrix, Vector, is_symbolic
 from exopt.core.problem import Problem
 from exopt.solvers.linear_algebra import determinant, rank
+from exopt.solvers.objective import objective_of
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def _hessian(problem: Problem, value: Fraction) -> Matrix:
     if problem.program is None:
         return problem.matrix("matrix")
     parameter = problem.data.get("parameter", "")
-    names = [name for name in problem.program.variables if name != parameter]
+    names = [name for name in objective_of(problem).names if name != parameter]
     rows = problem.program.objective.hessian(names)
     return tuple(tuple(entry.at({parameter: value}) for entry in row) for row in rows)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import Any
 
 from exopt.core.exercise import Solution
@@ -93,12 +93,20 @@ def _is_path(problem: Problem, solution: Solution, slack: Fraction) -> bool:
 
 
 def _is_convex(f: Objective) -> bool:
-    """A quadratic, with no negative principal minor once it is turned into a minimisation."""
-    n = len(f.names)
-    return f.is_quadratic and all(
-        determinant([[f.sign * f.matrix[i][j] for j in chosen] for i in chosen]) >= 0
-        for size in range(1, n + 1)
-        for chosen in combinations(range(n), size)
+    """Once turned into a minimisation, the Hessian is a constant matrix with no negative principal
+    minor, plus non-negative terms on its diagonal.
+    """
+    n = range(len(f.names))
+    if not f.is_polynomial or any(
+        m and (i != j or f.sign * c < 0 or any(power % 2 for _, power in m))
+        for i, j in product(n, n)
+        for m, c in f.hessian[i][j].terms.items()
+    ):
+        return False
+    return all(
+        determinant([[f.sign * f.hessian[i][j].constant for j in chosen] for i in chosen]) >= 0
+        for size in n
+        for chosen in combinations(n, size + 1)
     )
 
 

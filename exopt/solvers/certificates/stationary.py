@@ -63,10 +63,14 @@ class AllCriticalPoints:
         H = f.hessian_at(step.point)
         if step.test != _test(H) or sign(step.value - f.value(step.point)):
             return False
+        if step.is_global and len(getattr(step.argument, "rest", Polynomial()).terms) == 1:
+            return step.nature in SIDES and step.nature == _nature_shown(
+                f, step.point, step.argument
+            )
         if step.is_global:
             side = SIDES[step.nature]
             coercive = any(c.side == side and hasattr(c, "dominant") for c in self.far)
-            return coercive and all(side * sign(step.value - p.value) <= 0 for p in points)
+            return bool(coercive) and all(side * sign(step.value - p.value) <= 0 for p in points)
         if step.test != "inconclusive" or step.nature is None:
             return bool(step.nature == (None if step.test == "inconclusive" else step.test))
         return bool(step.argument) and step.nature == _nature_shown(f, step.point, step.argument)
