@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 
 from exopt.core.errors import InputError, unknown
 from exopt.core.program import indexed
@@ -21,10 +22,10 @@ class Notation:
     lagrangian: str = "plus"  # L = f + Σλg + Σμh or f − Σλg − Σμh, with g ≤ 0 in both
 
     def slacks(self, count: int, taken: Sequence[str]) -> tuple[str, ...]:
-        return _fresh(self.slack, count, taken)
+        return _fresh(self.slack, count, tuple(taken))
 
     def artificials(self, count: int, taken: Sequence[str]) -> tuple[str, ...]:
-        return _fresh(self.artificial, count, taken)
+        return _fresh(self.artificial, count, tuple(taken))
 
     def duals(self, count: int, taken: Sequence[str]) -> tuple[str, ...]:
         """One per row and numbered from 1, so a letter that the problem uses gives way."""
@@ -65,7 +66,8 @@ def read_notation(setting: str | Mapping[str, str]) -> Notation:
     return replace(PRESETS[preset], **overrides)
 
 
-def _fresh(prefix: str, count: int, taken: Sequence[str]) -> tuple[str, ...]:
+@lru_cache(maxsize=256)
+def _fresh(prefix: str, count: int, taken: tuple[str, ...]) -> tuple[str, ...]:
     suffixes = (name.removeprefix(prefix) for name in taken if name.startswith(prefix))
     last = max((int(s) for s in suffixes if s.isascii() and s.isdigit()), default=0)
     return indexed(prefix, count, last + 1)

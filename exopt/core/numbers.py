@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import total_ordering
+from functools import lru_cache, total_ordering
 from typing import Any, TypeAlias
 
 Vector: TypeAlias = tuple[Fraction, ...]
@@ -13,10 +13,12 @@ Exact: TypeAlias = Any
 
 ZERO = Fraction(0)
 ONE = Fraction(1)
+# Draws make the same few small fractions over and over.
+_fraction = lru_cache(maxsize=1024)(Fraction)
 
 
 def vector(values: Iterable[int | Fraction | str]) -> Vector:
-    return tuple(value if type(value) is Fraction else Fraction(value) for value in values)
+    return tuple([value if type(value) is Fraction else _fraction(value) for value in values])
 
 
 def matrix(rows: Iterable[Iterable[int | Fraction | str]]) -> Matrix:

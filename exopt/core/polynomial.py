@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
-from exopt.core.numbers import ZERO, Exact
+from exopt.core.numbers import ZERO, Exact, vector
 
 # (variable, power) pairs in natural order; the empty monomial is the constant term.
 Monomial: TypeAlias = tuple[tuple[str, int], ...]
@@ -46,10 +46,9 @@ class Polynomial:
     def linear(
         coefficients: Iterable[Fraction | int], names: Iterable[str], constant: Fraction | int = 0
     ) -> "Polynomial":
-        terms: dict[Monomial, Fraction] = {
-            ((name, 1),): Fraction(c) for c, name in zip(coefficients, names, strict=True)
-        }
-        return Polynomial({**terms, (): Fraction(constant)})
+        pairs = zip(vector(coefficients), names, strict=True)
+        terms: dict[Monomial, Fraction] = {((name, 1),): c for c, name in pairs}
+        return Polynomial({**terms, (): Fraction(constant)} if constant else terms)
 
     @property
     def degree(self) -> int:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 from exopt.core.names import needs_declaring
-from exopt.core.numbers import ONE, Exact, Matrix, Vector
+from exopt.core.numbers import ONE, Exact, Matrix, Vector, matrix, vector
 from exopt.core.polynomial import Polynomial
 
 Sense: TypeAlias = Literal["min", "max"]
@@ -75,14 +75,17 @@ class Program:
         """Ax ≤ b and x ≥ 0 in x1, x2, ..., unless told otherwise."""
         names = tuple(variables or indexed("x", len(c)))
         at_most: list[Relation] = ["<="]
-        rows = zip(A, relations or at_most * len(b), b, strict=True)
-        return Program(
+        costs, table, bounds = vector(c), matrix(A), vector(b)
+        rows = zip(table, relations or at_most * len(b), bounds, strict=True)
+        program = Program(
             sense,
             names,
-            Polynomial.linear(c, names),
-            tuple(Constraint(Polynomial.linear(a, names), r, Fraction(v)) for a, r, v in rows),
+            Polynomial.linear(costs, names),
+            tuple([Constraint(Polynomial.linear(a, names), r, v) for a, r, v in rows]),
             tuple(signs or [">=0"] * len(c)),
         )
+        vars(program).update(c=costs, A=table, b=bounds)  # what the properties would work out
+        return program
 
     @cached_property
     def c(self) -> Vector:

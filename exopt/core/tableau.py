@@ -59,7 +59,8 @@ class Tableau:
 
     @property
     def value(self) -> Exact:
-        return -self.objective[-1]
+        *multiples, costs = self.lines[len(self.basis) :]
+        return -self.objective[-1] if multiples else Fraction(-costs[-2], costs[-1])
 
     def basic_solution(self) -> dict[str, Fraction]:
         values = dict.fromkeys(self.columns, ZERO)
@@ -80,8 +81,9 @@ class Tableau:
 
 
 def line_of(row: Sequence[Fraction]) -> list[int]:
-    denominator = lcm(*[cell.denominator for cell in row])
-    return [*[cell.numerator * (denominator // cell.denominator) for cell in row], denominator]
+    ratios = [cell.as_integer_ratio() for cell in row]
+    denominator = lcm(*[bottom for _, bottom in ratios])
+    return [*[top * (denominator // bottom) for top, bottom in ratios], denominator]
 
 
 def _fractions(line: Line) -> Vector:

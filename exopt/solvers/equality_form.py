@@ -13,8 +13,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exopt.core.notation import Notation
-from exopt.core.numbers import ZERO, Exact, Vector
+from exopt.core.notation import PRESETS, Notation
+from exopt.core.numbers import ZERO, Vector
 from exopt.core.program import Program
 from exopt.core.tableau import Tableau, line_of
 
@@ -69,11 +69,13 @@ class EqualityForm:
                 x[j] = x[j] - value if sign < 0 else value
         return tuple(x)
 
-    def slack_duals(self, tableau: Tableau) -> list[Exact | None]:
+    def slack_duals(self, tableau: Tableau) -> list[Fraction | None]:
         """Each inequality's dual variable, read under its slack; None for an equality."""
-        costs = dict(zip(tableau.columns, tableau.objective, strict=False))
+        costs = tableau.lines[-1]
         return [
-            None if not slack else -costs[slack] if self.slack_sign(i) > 0 else costs[slack]
+            Fraction(-self.slack_sign(i) * costs[tableau.columns.index(slack)], costs[-1])
+            if slack
+            else None
             for i, slack in enumerate(self.slacks)
         ]
 
@@ -85,7 +87,7 @@ def equality_form(
 
     With `slack_basis`, every inequality is written as ≤ instead, as the dual simplex method needs.
     """
-    notation = notation or Notation()
+    notation = notation or PRESETS["tableau"]
     parts = tuple(
         (name + mark, j, sign)
         for j, name in enumerate(program.variables)
