@@ -41,6 +41,14 @@ _SYNONYMS = {
     "saddle": "point selle|selle|col|point col",
     "min": "minimum|minimiser",
     "max": "maximum|maximiser",
+    "minimum": "min|minimum local( strict)?",
+    "maximum": "max|maximum local( strict)?",
+    "neither": "pas d.?extremum|ni l.?un ni l.?autre",
+    "retained": "retenue?",
+    "satisfied": "(conditions )?verifiees|oui",
+    "wrong-sign": "mauvais signe",
+    "no-solution": "(pas de|aucune) solution",
+    "no-multipliers": "(pas de|aucun) multiplicateurs?",
 }
 LABEL = (
     rf"(?!(?:{'|'.join(FUNCTIONS)}|pi)\b)(?:[^\W\d]|[∇∂])[\w*^'∇∂/ {{}}]*(?:\([\w ,;*^]*\)[ *]*)?"

@@ -10,13 +10,13 @@ qualified. Source: Bazaraa, Sherali and Shetty, Nonlinear Programming, chapters 
 ('2', ['2'])
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from exopt.core.errors import InputError
 from exopt.core.exercise import Certificate, Solution
-from exopt.core.numbers import ONE, ZERO, Vector, dot
+from exopt.core.numbers import ONE, ZERO, Vector, dot, is_symbolic
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import Constraint, Program
 from exopt.solvers.active_sets import (
@@ -29,11 +29,16 @@ from exopt.solvers.active_sets import (
     irregular_points,
     try_active_set,
 )
-from exopt.solvers.certificates.kkt import BestCandidate, ConvexOptimum, EndlessDescent
+from exopt.solvers.certificates.kkt import (
+    BestCandidate,
+    ConvexLagrangian,
+    ConvexOptimum,
+    EndlessDescent,
+)
 from exopt.solvers.certificates.linear import Infeasible
 from exopt.solvers.definiteness import primitive
 from exopt.solvers.existence import existence
-from exopt.solvers.lagrangian import Curvature, Lagrangian, Values, convexity
+from exopt.solvers.lagrangian import CONVEX, Curvature, Lagrangian, Values, convexity, curvature
 from exopt.solvers.lemke import kkt_point
 from exopt.solvers.lp import solve_lp
 from exopt.solvers.real_roots import order_key, sign
@@ -193,8 +198,18 @@ def _compared(details: KktDetails) -> Solution:
     complete = all(trial.outcome != "family" or not trial.candidates for trial in details.trials)
     details = replace(details, irregular=irregular, optima=optima, complete=complete)
     steps = (exists, QualificationCheck(irregular), *_shown(details))
-    certificate = BestCandidate(tuple(known), tuple(known.values()), L.way)
-    return optimum(L, optima[0], known[optima[0]], steps, certificate, details)
+    return optimum(L, optima[0], known[optima[0]], steps, best_proof(L, optima[0], known), details)
+
+
+def best_proof(L: Lagrangian, x: Values, known: Mapping[Values, Values | None]) -> Certificate:
+    """A convex Lagrangian proves the optimum alone, without trusting the list of candidates."""
+    multipliers = known[x]
+    if multipliers is not None and not any(map(is_symbolic, multipliers)):
+        fixed = L.polynomial.substitute(dict(zip(L.multipliers, multipliers, strict=True)))
+        fixed = -fixed if L.maximises else fixed
+        if fixed.degree <= 2 and curvature(fixed, L.names).found.nature in CONVEX:
+            return ConvexLagrangian(x, multipliers, L.way)
+    return BestCandidate(tuple(known), tuple(known.values()), L.way)
 
 
 def best_points(L: Lagrangian, points: Sequence[Values]) -> tuple[Values, ...]:

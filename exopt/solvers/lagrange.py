@@ -28,14 +28,20 @@ from exopt.solvers.active_sets import (
     try_active_set,
 )
 from exopt.solvers.certificates.kkt import (
-    BestCandidate,
     ConvexOptimum,
     EndlessDescent,
     StationaryPoints,
 )
 from exopt.solvers.definiteness import classify, primitive
 from exopt.solvers.existence import MinimumExists, existence
-from exopt.solvers.kkt import QualificationCheck, best_points, contradiction, descent_ray, optimum
+from exopt.solvers.kkt import (
+    QualificationCheck,
+    best_points,
+    best_proof,
+    contradiction,
+    descent_ray,
+    optimum,
+)
 from exopt.solvers.lagrangian import Lagrangian, Values, expansion
 from exopt.solvers.linear_algebra import apply, transpose
 from exopt.solvers.real_roots import sign, tidy
@@ -105,7 +111,7 @@ def solve_lagrange(program: Program, convention: str = "plus") -> Solution:
     mirror = Lagrangian.of(replace(program, objective=-program.objective))
     opposites = best_points(mirror, list(known)) if exists.compact else ()
     details = replace(details, exists=exists, optima=optima, opposites=opposites)
-    proof = BestCandidate(tuple(known), tuple(known.values()), L.way)
+    proof = best_proof(L, optima[0], known)
     return optimum(L, optima[0], known[optima[0]], (*steps, exists), proof, details)
 
 

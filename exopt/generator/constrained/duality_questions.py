@@ -43,9 +43,25 @@ def _maximiser(L: Lagrangian, theta: Polynomial) -> Vector:
     return found[0]
 
 
+def _formula_questions(L: Lagrangian, step: QuadraticDualFunction) -> list[Question]:
+    def substituted(work: Work) -> Polynomial:
+        return L.polynomial.substitute(L.program.point(polynomials(work["minimiser"], 1)))
+
+    formula, inner, theta = ExpressionKind(L.multipliers), step.minimiser, step.theta
+    flips = {name: -Polynomial.variable(name) for name in L.multipliers}
+    turned = ask.predictable(inner, {"lagrangian-sign": tuple(p.substitute(flips) for p in inner)})
+    bare = L.objective.substitute(L.program.point(inner))
+    wrong = {"constraint-term-dropped": bare, "lagrangian-sign": theta.substitute(flips)}
+    follows = (Follows(("minimiser",), substituted),)
+    return [
+        Question("minimiser", VectorKind(L.names, formula), inner, 28, mistakes=turned),
+        Question("dual", formula, theta, 32, Equal(), follows, ask.predictable(theta, wrong)),
+    ]
+
+
 def _on_the_whole_space(solution: Solution, step: QuadraticDualFunction) -> list[Question | None]:
     L: Lagrangian = solution.details.lagrangian
-    x, formula = ask.point_of(solution), ExpressionKind(L.multipliers)
+    x = ask.point_of(solution)
 
     def dual(work: Work) -> Polynomial:
         return polynomials([work["dual"]], 2)[0]
@@ -53,46 +69,15 @@ def _on_the_whole_space(solution: Solution, step: QuadraticDualFunction) -> list
     def at_own(functions: Sequence[Polynomial], work: Work) -> Vector:
         return L.at(functions, x, rationals(work["multipliers"]))
 
-    def substituted(work: Work) -> Polynomial:
-        return L.polynomial.substitute(L.program.point(polynomials(work["minimiser"], 1)))
-
-    flips = {name: -Polynomial.variable(name) for name in L.multipliers}
-    turned = tuple(p.substitute(flips) for p in step.minimiser)
-    bare = L.objective.substitute(L.program.point(step.minimiser))
-    wrong_duals = {"constraint-term-dropped": bare, "lagrangian-sign": step.theta.substitute(flips)}
+    best = Follows(("dual",), lambda work: _maximiser(L, dual(work)))
     bound = Follows(("dual", "multipliers"), lambda work: at_own([dual(work)], work)[0])
     point = Follows(("minimiser", "multipliers"), lambda w: at_own(polynomials(w["minimiser"]), w))
-    free = L.at(step.minimiser, x, (Fraction(0),) * len(L.rows))
+    free = ask.predictable(x, {"free-minimum": tuple(p.constant for p in step.minimiser)})
     return [
-        Question(
-            "minimiser",
-            VectorKind(L.names, formula),
-            step.minimiser,
-            28,
-            mistakes=ask.predictable(step.minimiser, {"lagrangian-sign": turned}),
-        ),
-        Question(
-            "dual",
-            formula,
-            step.theta,
-            32,
-            Equal(),
-            (Follows(("minimiser",), substituted),),
-            ask.predictable(step.theta, wrong_duals),
-        ),
-        ask.multipliers_question(
-            L, solution, 14, Follows(("dual",), lambda w: _maximiser(L, dual(w)))
-        ),
+        *_formula_questions(L, step),
+        ask.multipliers_question(L, solution, 14, best),
         Question("bound", NumberKind(), solution.details.bound, 8, follows=(bound,)),
-        Question(
-            "x",
-            VectorKind(L.names),
-            x,
-            8,
-            Equal(),
-            (point,),
-            ask.predictable(x, {"free-minimum": free}),
-        ),
+        Question("x", VectorKind(L.names), x, 8, Equal(), (point,), free),
         ask.value_question(L, solution, 10),
     ]
 

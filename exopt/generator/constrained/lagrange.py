@@ -59,7 +59,7 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
         return Problem(plant.posed(settings, f, [plant.constraint(h, "=")]))
     shape = _shape(settings)
     n, A = shape.variables, plant.normals(rng, shape.variables, shape.equalities, 3)
-    if A is None:
+    if A is None or not all(map(any, zip(*A, strict=True))):
         return None
     x, prices = rng.integers(-3, 4, n), [rng.nonzero(-4, 4) for _ in A]
     f = plant.quadratic(plant.hessian(rng, n, n > 2), x, plant.combined(prices, A))

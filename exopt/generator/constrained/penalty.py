@@ -141,33 +141,17 @@ def _path_questions(L: Lagrangian, method: str, step: Any) -> list[Question]:
         rows, gradient = step.penalised, step.equations
         wrong = {"square-not-derived": tuple(p.substitute({"r": R / 2}) for p in gradient)}
         wrong_estimates["factor-two"] = tuple(entry / 2 for entry in step.estimates)
-    in_r = ExpressionKind(("r",), ("r",))
+    in_r, in_both = ExpressionKind(("r",), ("r",)), ExpressionKind((*L.names, "r"), ("r",))
     own = Follows(("path",), lambda work: _estimates(L, method, rows, _formulas(work, "path")))
-    solved = (Follows(("gradient",), lambda work: _own_path(L, work)),)
+    solved = Follows(("gradient",), lambda work: _own_path(L, work))
+    asked = (
+        ("gradient", VectorKind(L.names, in_both), gradient, 24, (), wrong),
+        ("path", VectorKind(L.names, in_r), step.path, 34, (solved,), wrong_path),
+        ("estimates", VectorKind(L.multipliers, in_r), step.estimates, 16, (own,), wrong_estimates),
+    )
     return [
-        Question(
-            "gradient",
-            VectorKind(L.names, ExpressionKind((*L.names, "r"), ("r",))),
-            gradient,
-            24,
-            mistakes=ask.predictable(gradient, wrong),
-        ),
-        Question(
-            "path",
-            VectorKind(L.names, in_r),
-            step.path,
-            34,
-            follows=solved,
-            mistakes=ask.predictable(step.path, wrong_path),
-        ),
-        Question(
-            "estimates",
-            VectorKind(L.multipliers, in_r),
-            step.estimates,
-            16,
-            follows=(own,),
-            mistakes=ask.predictable(step.estimates, wrong_estimates),
-        ),
+        Question(name, kind, answer, points, follows=follows, mistakes=ask.predictable(answer, bad))
+        for name, kind, answer, points, follows, bad in asked
     ]
 
 

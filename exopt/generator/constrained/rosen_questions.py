@@ -75,6 +75,11 @@ class RosenRules:
             self.L, [i for i in self.active(trail) if i not in released]
         ).projector
 
+    def projectors(self, trail: Trail) -> list[Matrix | None]:
+        """Where there is nothing to project, the identity need not be written."""
+        P = self.projector(trail)
+        return [P, None] if identity(len(P)) == P else [P]
+
     def direction(self, trail: Trail) -> Vector:
         given = trail.current["projector"]
         P = self.projector(trail) if given is None else [rationals(row) for row in given]
@@ -129,9 +134,7 @@ class RosenRules:
             "released": Rule(
                 self.releases, mistakes=(Recognised("wrong-release", self._wrong_release),)
             ),
-            "projector": moving(
-                lambda t: [self.projector(t)], Replayed("normal-projector", self._complement)
-            ),
+            "projector": moving(self.projectors, Replayed("normal-projector", self._complement)),
             "direction": moving(
                 lambda t: [self.direction(t)],
                 Replayed("uphill", lambda t: ask.opposite(self.direction(t))),

@@ -76,7 +76,7 @@ def _phase_one_question(details: WolfeDetails, settings: Settings) -> Question |
         return None
     tableaux, costs = details.phase_one.tableaux, artificial_costs(details.system.form)[:-1]
     check = primal_pivots(tableaux[0], "min", settings.pivot_rule)
-    return tableaux_question("phase1", tableaux, check, settings, 12, costs, "w")
+    return tableaux_question("phase1", tableaux, check, settings, 6, costs, "w")
 
 
 def _misstated(own: Tableau, true: Tableau) -> int:
@@ -122,13 +122,13 @@ def _phase_two_question(details: WolfeDetails, settings: Settings) -> Question:
         start_follows=Follows(("phase1",), after_own) if details.phase_one else None,
     )
     costs = [ONE * (name in system.artificials) for name in tableaux[0].columns]
-    return tableaux_question("phase2", tableaux, check, settings, 48, costs, "w")
+    return tableaux_question("phase2", tableaux, check, settings, 42, costs, "w")
 
 
 def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Question]:
     details: WolfeDetails = solution.details
     L, x = details.lagrangian, ask.point_of(solution)
-    first = [ask.stationarity_question(L, 12), _phase_one_question(details, settings)]
+    first = [ask.stationarity_question(L, 16), _phase_one_question(details, settings)]
     if solution.status != "optimal":
         return ask.weighted([*first, ask.status_question(solution, 8)])
     point = Follows(("phase2",), lambda work: _own_end(details, work)[0])
@@ -138,9 +138,9 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
         [
             *first,
             _phase_two_question(details, settings),
-            Question("x", VectorKind(L.names), x, 10, check, (point,)),
-            ask.multipliers_question(L, solution, 10, prices),
-            ask.value_question(L, solution, 8),
+            Question("x", VectorKind(L.names), x, 14, check, (point,)),
+            ask.multipliers_question(L, solution, 12, prices),
+            ask.value_question(L, solution, 10),
         ]
     )
 

@@ -15,7 +15,7 @@ from exopt.core.numbers import Exact, Vector, dot
 from exopt.core.polynomial import Polynomial
 from exopt.core.problem import Problem
 from exopt.core.program import Program
-from exopt.solvers.linear_algebra import apply, null_space
+from exopt.solvers.linear_algebra import apply, identity, null_space
 from exopt.solvers.real_roots import sign, tidy
 
 Point: TypeAlias = tuple[Exact, ...]
@@ -42,6 +42,25 @@ class ConvexOptimum:
     def proves(self, problem: Problem, solution: Solution) -> bool:
         program = problem.need_program()
         return states(program, solution, self.x, self.multipliers) and self.holds(program)
+
+
+@dataclass(frozen=True)
+class ConvexLagrangian:
+    """A KKT point whose rational multipliers make L convex: it minimises L, hence f, globally."""
+
+    x: Point
+    multipliers: Vector
+    way: int
+
+    def proves(self, problem: Problem, solution: Solution) -> bool:
+        program = problem.need_program()
+        names, pairs = program.variables, zip(normal_rows(program), self.multipliers, strict=True)
+        L = sum((self.way * given * g for (g, _), given in pairs), minimised(program))
+        return (
+            states(program, solution, self.x, self.multipliers)
+            and is_kkt_point(program, self.x, self.multipliers, self.way)
+            and _is_convex(L, names, identity(len(names)))
+        )
 
 
 @dataclass(frozen=True)

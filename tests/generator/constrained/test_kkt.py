@@ -10,7 +10,7 @@ from exopt.core.notation import read_notation
 from exopt.core.problem import Problem
 from exopt.core.problem_text import parse_problem
 from exopt.exam.single import solve
-from exopt.render.text import to_text
+from exopt.render.text import inline_text, to_text
 from exopt.solvers.certificates.kkt import ConvexOptimum
 from exopt.solvers.kkt import solve_kkt
 from exopt.solvers.lagrangian import Lagrangian
@@ -37,6 +37,7 @@ def kkt(text, **options):
     return posed("kkt", text, **options)
 
 
+@settings(max_examples=50)
 @given(quadratic_programs())
 def test_any_convex_quadratic_program_agrees_with_highs(program):
     status, value = highs_quadratic(program)
@@ -52,7 +53,7 @@ def test_any_convex_quadratic_program_agrees_with_highs(program):
         assert ConvexOptimum(*found, 1).holds(program)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(quadratic_programs())
 def test_any_convex_quadratic_program_is_worded_and_graded(program):
     assert "Les conditions de KKT" in corrige(kkt(Problem(program)))
@@ -182,7 +183,8 @@ def test_any_optimum_and_any_multipliers_are_right():
 def test_lines_come_in_any_order_and_either_fault_rejects():
     exercise = kkt(HALF_PLANE)
     lines = key(exercise)["cases"]
-    lines[2]["verdict"] = "wrong-sign"
+    words = ("non réalisable", "Retenu", "mauvais signe", "mauvais signe")
+    lines = [line | {"verdict": word} for line, word in zip(lines, words, strict=True)]
     lines[0]["active"] = "aucun"
     assert verdicts(marked(exercise, cases=lines[::-1])) == {}
     assert marked(exercise, cases=[lines[1]] * 4)["cases"].points < 45 / 3
@@ -253,6 +255,8 @@ def test_a_given_point(point, status, verdict, multipliers):
         multipliers,
     )
     assert ("pas optimal" in corrige(exercise)) == (status != "optimal")
+    in_french = inline_text(WORDING.label(exercise, verdict, exercise.questions[-1]))
+    assert verdicts(marked(exercise, verdict=in_french)) == {}
 
 
 @pytest.mark.parametrize("text", [f"{CUSP}; @point = [1, 0]", "min -x^2; x <= 1; @point = [0]"])

@@ -50,6 +50,9 @@ def test_radicals_stay_radicals():
 def test_a_saddle_on_the_sphere_is_no_extremum():
     exercise = lagrange("min x^2 + 2y^2 + 3z^2; x^2 + y^2 + z^2 = 1")
     assert natures(exercise)["0", "1", "0"] == "neither"
+    words = {"neither": "pas d’extremum", "minimum": "minimum local", "maximum": "Maximum local"}
+    typed = [record | {"nature": words[record["nature"]]} for record in key(exercise)["natures"]]
+    assert verdicts(marked(exercise, natures=typed)) == {}
     assert (
         verdicts(marked(exercise, x=["1", "0", "0"]))
         == verdicts(marked(exercise, x=["-1", "0", "0"]))
@@ -128,4 +131,5 @@ def test_refusals(text, reason):
 def test_the_other_candidate_is_not_certified():
     exercise = lagrange(CIRCLE)
     worst = exercise.solution.details.tests[1].point
-    assert refuses(exercise, {"x": {"x": 1, "y": 2}, "value": 5, "multipliers": worst.multipliers})
+    claim = {"x": {"x": 1, "y": 2}, "value": 5, "multipliers": worst.multipliers}
+    assert refuses(exercise, claim, x=worst.x, multipliers=worst.multipliers)

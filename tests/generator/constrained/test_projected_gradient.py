@@ -114,6 +114,13 @@ def test_stopping_on_a_negative_multiplier_is_named_and_carries_nothing():
     )
 
 
+def test_the_identity_may_be_left_out():
+    exercise = rosen(SECOND)
+    steps = key(exercise)["iterates"]
+    del steps[1]["projector"]
+    assert verdicts(marked(exercise, iterates=steps)) == {}
+
+
 def test_a_wrong_gradient_is_carried():
     """With 4x2 for 8x2 the gradient at (1, 1) is (2, 4), and its projection (3, 3)."""
     exercise = rosen(FIRST)

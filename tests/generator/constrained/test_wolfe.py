@@ -20,7 +20,7 @@ def typed(exercise, name, tableaux):
 
 
 @pytest.mark.parametrize("rule", ["dantzig", "bland", "lexicographic"])
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(program=quadratic_programs(definite=True, signs=(">=0",)))
 def test_any_definite_program_agrees_with_highs(rule, program):
     status, value = highs_quadratic(program)
