@@ -70,15 +70,20 @@ def _lookalike(
     votes: Counter[str] = Counter()
     holders: dict[str, Variant] = {}
     for print_ in _wrong_prints(graded):
-        holders |= index.get(print_, {})
-        weight = sum(3 if len(str(cell)) > 20 else isinstance(cell, float) for cell in print_[2])
-        votes.update(dict.fromkeys(index.get(print_, ()), weight))
+        if print_ in index and (weight := sum(map(_evidence, print_[2]))):
+            holders |= index[print_]
+            votes.update(dict.fromkeys(index[print_], weight))
     del votes[graded.exercise.problem.text()]
     for text, weight in votes.most_common(_CANDIDATES):
         entry = holders[text].entry(graded.id)
         if entry and weight >= MIN_MATCHING_NUMBERS and (there := _fit(key, copy, graded, entry)):
             return Lookalike(copy, graded.id, holders[text], graded.points, there)
     return None
+
+
+def _evidence(cell: object) -> int:
+    """A number counts for one, a choice for nothing, and a whole program for enough."""
+    return 1 if isinstance(cell, float) else MIN_MATCHING_NUMBERS * ("\n" in str(cell))
 
 
 def _wrong_prints(graded: GradedExercise) -> Iterator[Print]:

@@ -27,8 +27,17 @@ _LINEAR = ("simplex", "two-phase", "branch-and-bound")
 _SYSTEMS = ("gauss", "farkas")
 _NON_LINEAR = ("kkt", "lagrange", "critical-points")
 _ITERATIVE = ("line-search", "gradient", "projected-gradient")
-_TABLES = ("transport", "assignment", "game", "least-squares", "max-flow", "tsp")
-_TABLES += ("gauss", "convexity", "linearisation")
+_TABLES = (
+    "transport",
+    "assignment",
+    "game",
+    "least-squares",
+    "max-flow",
+    "tsp",
+    "gauss",
+    "convexity",
+    "linearisation",
+)
 
 
 def family_json(name: str) -> dict[str, Any]:
