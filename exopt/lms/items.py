@@ -82,9 +82,12 @@ class Item:
     def asked(self) -> tuple[Asked, ...]:
         found: dict[str, Asked] = {}
         for question in () if self.is_manual else self.exercise.questions:
-            work = {name: earlier.question.answer for name, earlier in found.items()}
+            # A part's rules know its own questions only, and by their own ids.
+            part = question.id.rpartition(".")[0]
+            peers = [a for name, a in found.items() if name.rpartition(".")[0] == part]
+            work = {_own_id(peer.question): peer.question.answer for peer in peers}
             asked = self._ask(question, work)
-            earlier = found.values() if asked.gaps else ()
+            earlier = peers if asked.gaps else ()
             sources = [source for source in earlier if _rests_on(question, source.question, work)]
             found |= {source.question.id: _settled(source) for source in sources}
             found[question.id] = replace(asked, leans=bool(sources))
@@ -181,6 +184,10 @@ class Item:
         return self.wording.solution(self.exercise)
 
 
+def _own_id(question: Question) -> str:
+    return question.id.rpartition(".")[2]
+
+
 def _tolerance(question: Question) -> Tolerance:
     return question.rounding or question.tolerance
 
@@ -210,8 +217,8 @@ def _rests_on(question: Question, source: Question, work: Work) -> bool:
     if isinstance(question.check, Process):
         return True  # its rules may read any earlier answer
     others = [other for other in source.check.others if other != source.answer]
-    for follows in (follows for follows in question.follows if source.id in follows.needs):
-        values = (attempt(follows.compute, {**work, source.id: other}) for other in others)
+    for follows in (follows for follows in question.follows if _own_id(source) in follows.needs):
+        values = (attempt(follows.compute, {**work, _own_id(source): other}) for other in others)
         known = [value for value in values if value is not NOTHING]
         if any(value != question.answer for value in known) or not (known or source.check.complete):
             return True

@@ -82,7 +82,8 @@ def question_form(voice: Voice, work: Work) -> Form:
 
 def _print_loose_choices(form: Form, voice: Voice) -> None:
     """Prints each relation or domain that another could replace, the rest implying it anyway."""
-    alone = replace(voice.exercise, questions=(replace(voice.question, mistakes=(), follows=()),))
+    question = replace(voice.question, mistakes=(), follows=())
+    alone = replace(voice.exercise, questions=(question,), parts=())
     right = {slot: number_text(slot.value) for slot in form.slots}
 
     def is_right_too(slot: Slot, option: str) -> bool:

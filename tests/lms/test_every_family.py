@@ -22,6 +22,12 @@ def test_every_export_reads_back(family, tmp_path):
     check_exports(make_key(tmp_path, HEAD + exercise, ("A",)), tmp_path)
 
 
+def test_a_multi_part_exercise_reads_back(tmp_path):
+    parts = '["graphical", "simplex", "dual", "complementary-slackness"]'
+    exercise = f'[[exercise]]\nid = "ex1"\nparts = {parts}\npoints = 8\n'
+    check_exports(make_key(tmp_path, HEAD + exercise, ("A",)), tmp_path)
+
+
 def check_exports(key, folder):
     (variant,) = key.variants
     item = item_of(key, variant.exercises[0], variant.code)
