@@ -3,7 +3,7 @@
 A form depends on the kind alone, never on the answer, so it tells nothing of the solution.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -138,15 +138,8 @@ def columns_of(form: Form, line: Line) -> list[int]:
     return [sum(spans[:j]) for j in range(len(line) + 1)]
 
 
-def read_form(
-    kind: Kind,
-    lines: Iterable[tuple[int, Sequence[Cell]]],
-    option: Callable[[Sequence[str], str], str],
-) -> Any:
-    """The answer in its JSON form, from the cells of each line and that line's index in the unit.
-
-    `option` gives the option that a drop-down list's text stands for.
-    """
+def read_form(kind: Kind, lines: Iterable[tuple[int, Sequence[Cell]]]) -> Any:
+    """The answer in its JSON form, from each line's index in the unit and its cells."""
     form = form_of(kind)
     units: list[dict[Path, Cell]] = []
     previous = len(form.unit)
@@ -160,8 +153,7 @@ def read_form(
         for slot, column in zip(line, columns_of(form, line), strict=False):
             value = cells[column] if column < len(cells) else ""
             if isinstance(slot, Slot) and value != "":
-                is_choice = slot.options and isinstance(value, str)
-                units[-1][slot.path] = option(slot.options, str(value)) if is_choice else value
+                units[-1][slot.path] = value
     filled = [unit for unit in units if unit]
     if not filled:
         return None

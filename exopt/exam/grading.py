@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from exopt.core.errors import InputError, unknown
@@ -11,10 +12,12 @@ from exopt.core.exercise import Exercise, Question
 from exopt.core.kinds import ManualKind, StepsKind, TableauxKind
 from exopt.core.results import QuestionResult, Verdict
 from exopt.core.serialise import points_json
+from exopt.exam.choices import with_option_ids
 from exopt.exam.key import Entry, Key, Variant
-from exopt.exam.posing import pose
+from exopt.exam.posing import pose, wording_of
 from exopt.exam.settings import Exam
 from exopt.grader.grade import Marking, grade_exercise
+from exopt.render.text import inline_text
 
 if TYPE_CHECKING:
     from exopt.render.wording import Wording
@@ -185,7 +188,7 @@ def _graded(
     submission: Submission,
     corrections: Mapping[str, Correction],
 ) -> GradedExercise:
-    answers = submission.answers.get(name, {})
+    answers = answers_to(key, exercise, submission.answers.get(name, {}))
     results = dict(grade_exercise(exercise, answers, Marking(carried=key.exam.carried)))
     applied, pending = {}, []
     for question in exercise.questions:
@@ -197,6 +200,19 @@ def _graded(
         elif _is_for_teacher(question, submission.transcribed and question.id not in answers):
             pending.append(question.id)
     return GradedExercise(name, exercise, results, applied, tuple(pending))
+
+
+def answers_to(key: Key, exercise: Exercise, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """The answers to this exercise's questions, as the grader takes them."""
+
+    def label(question: Question, option: str) -> str:
+        return inline_text(wording_of(key).label(exercise, option, question))
+
+    return {
+        q.id: with_option_ids(q.kind, typed[q.id], partial(label, q))
+        for q in exercise.questions
+        if q.id in typed
+    }
 
 
 def _is_for_teacher(question: Question, on_paper: bool) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 from exopt.core.kinds import StepsKind, TableauxKind, to_json
 from exopt.exam.batch import Batch
-from exopt.exam.grading import Copy, GradedExercise
+from exopt.exam.grading import Copy, GradedExercise, answers_to
 from exopt.exam.key import Entry, Key, Variant
 from exopt.exam.posing import pose
 from exopt.grader.grade import grade_exercise
@@ -103,7 +103,9 @@ def _wrong_prints(graded: GradedExercise) -> Iterator[Print]:
 
 def _fit(key: Key, copy: Copy, graded: GradedExercise, entry: Entry) -> Fraction | None:
     """The points on the other variant, if most of what was answered earns them there."""
-    results = grade_exercise(pose(key, entry), copy.submission.answers.get(graded.id, {})).values()
+    other = pose(key, entry)
+    answers = answers_to(key, other, copy.submission.answers.get(graded.id, {}))
+    results = grade_exercise(other, answers).values()
     there = sum((result.points for result in results), Fraction(0))
     answered = sum(result.max_points for result in results if result.verdict != "blank")
     return there if 2 * there > answered and 3 * (there - graded.points) >= answered else None

@@ -7,7 +7,7 @@ therefore be inserted, and a block copied to add a step.
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from exopt.core import kinds
@@ -15,7 +15,6 @@ from exopt.core.errors import InputError
 from exopt.core.exercise import Exercise, Question
 from exopt.exam.forms import STEP, Form, Label, Slot, columns_of, form_of, read_form
 from exopt.exam.grading import Submission, entries_sat, variant_sat
-from exopt.exam.headings import folded
 from exopt.exam.key import Key, Variant
 from exopt.exam.posing import pose, wording_of
 from exopt.exam.tables import Cell, Sheet
@@ -248,22 +247,8 @@ def read_workbook(sheets: Sequence[Sheet], key: Key, file: str) -> Submission:
     except InputError as error:
         raise error.at(file) from None
     for entry in entries:
-        ex = pose(key, entry)
-        for question in ex.questions:
-            option = partial(option_named, wording_of(key), ex, question)
-            answer = read_form(question.kind, lines[entry.id, question.id], option)
+        for question in pose(key, entry).questions:
+            answer = read_form(question.kind, lines[entry.id, question.id])
             if answer is not None:
                 answers.setdefault(entry.id, {})[question.id] = answer
     return submission
-
-
-def option_named(
-    wording: Wording, ex: Exercise, question: Question, options: Sequence[str], text: str
-) -> str:
-    """The option whose French label this is; any other text is left for the grader to read."""
-    labels = {option: inline_text(wording.label(ex, option, question)) for option in options}
-    for same in (lambda label: " ".join(label.split()), folded):
-        found = [option for option, label in labels.items() if same(label) == same(text) != ""]
-        if len(found) == 1 and text not in options:
-            return found[0]
-    return text

@@ -3,7 +3,9 @@ import json
 import pytest
 
 from exopt.core.errors import InputError
+from exopt.core.kinds import ChoiceKind, Field, StepsKind, SubsetKind
 from exopt.exam.batch import grade_batch
+from exopt.exam.choices import with_option_ids
 from exopt.exam.submissions import answer_files, read_file
 from tests.exam.exams import HEAD, OWN, make_key, write
 from tests.exam.sheets import ods, xlsx
@@ -86,3 +88,12 @@ def test_a_folder_is_read_without_lock_files_or_our_own_output(tmp_path):
         tmp_path / "a.xlsx",
         tmp_path / "sub/b.json",
     ]
+
+
+def test_a_choice_may_be_written_as_its_label():
+    label = {"a": "Point intérieur", "b": "x ≥ 0", "c": "x ≤ 0"}.get
+    choice, subset = ChoiceKind(("a", "b", "c")), SubsetKind(("a", "b", "c"))
+    steps = StepsKind((Field("where", choice), Field("which", subset)))
+    typed = [{"where": "point interieur", "which": "x ≤ 0 ; a"}, {"where": "x > 0"}, "?"]
+    read = [{"where": "a", "which": ["c", "a"]}, {"where": "x > 0"}, "?"]
+    assert with_option_ids(steps, typed, label) == read

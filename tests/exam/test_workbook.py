@@ -1,5 +1,6 @@
 import datetime
 import io
+from functools import partial
 
 import openpyxl
 import pytest
@@ -10,10 +11,11 @@ from exopt.core.notation import PRESETS
 from exopt.exam.batch import grade_batch
 from exopt.exam.class_sheet import class_workbook
 from exopt.exam.forms import PROGRAM_LINES, Slot, columns_of, form_of
-from exopt.exam.posing import pose
+from exopt.exam.posing import pose, wording_of
 from exopt.exam.submissions import read_file
 from exopt.exam.workbook import student_workbook
 from exopt.generator.registry import family_ids
+from exopt.render.text import inline_text
 from tests.exam.exams import DRAWN, EVEN, HEAD, OWN, TABLEAUX, make_key, write
 
 
@@ -91,8 +93,9 @@ def test_a_blank_workbook_is_not_a_zero(tmp_path):
     assert "blank" in error.message
 
 
-def cell_at(kind, answer, path):
+def cell_at(kind, answer, slot, label):
     """What a student who knows the answer types in one cell."""
+    path = slot.path
     if isinstance(kind, kinds.ProgramKind):
         assert answer.count("\n") < PROGRAM_LINES
         answer = answer.split("\n")
@@ -103,12 +106,21 @@ def cell_at(kind, answer, path):
         if not has:
             return None
         answer = answer[step]
-    return " ; ".join(answer) if isinstance(answer, list) else answer
+    if isinstance(answer, list):
+        return " ; ".join(map(label, answer))
+    return label(answer) if answer in slot.options else answer
+
+
+def as_shown(key, ex, question, text):
+    """An option as the workbook shows it; a constraint as it is."""
+    is_constraint = " " in text and any(sign in text for sign in "<=>")
+    return text if is_constraint else inline_text(wording_of(key).label(ex, text, question))
 
 
 def fill_from_key(sheet, key, entry):
-    for question, frozen in zip(pose(key, entry).questions, entry.questions, strict=True):
-        form = form_of(question.kind)
+    ex = pose(key, entry)
+    for question, frozen in zip(ex.questions, entry.questions, strict=True):
+        form, label = form_of(question.kind), partial(as_shown, key, ex, question)
         units = frozen.answer if form.repeats and frozen.answer != "none" else [frozen.answer]
         for index, line in enumerate(form.unit):
             rows = [c.row for c in sheet["A"] if c.value == f"ex1.{question.id}#{index}"]
@@ -117,7 +129,9 @@ def fill_from_key(sheet, key, entry):
                 for slot, column in zip(line, columns_of(form, line), strict=False):
                     if isinstance(slot, Slot):
                         assert sheet.cell(row, column + 2).style == "entry"
-                        sheet.cell(row, column + 2).value = cell_at(question.kind, unit, slot.path)
+                        sheet.cell(row, column + 2).value = cell_at(
+                            question.kind, unit, slot, label
+                        )
 
 
 @pytest.mark.parametrize(
