@@ -16,6 +16,8 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.report import row
+
 FAMILIES = ("simplex", "complementary-slackness", "branch-and-bound", "kkt", "gradient")
 EXAM = 'title = "Partiel"\nseed = 1\n' + "".join(
     f'[[exercise]]\nid = "ex{number}"\nfamily = "{family}"\npoints = 4\n'
@@ -60,10 +62,6 @@ def one_run_each(folder: Path, sample: int) -> float:
             command = ["pdflatex", "-interaction=batchmode", f"{name}-{student}.tex"]
             subprocess.run(command, cwd=folder / "build/tex", check=True, capture_output=True)
     return (time.perf_counter() - start) / sample
-
-
-def row(work: str, measured: str, target: str, holds: bool) -> None:
-    print(f"| {work} | {measured} | {target} | {'yes' if holds else 'no'} |", flush=True)
 
 
 def measure(folder: Path, engine: str, students: int, large: int, sample: int) -> None:

@@ -213,7 +213,7 @@ def printable(character: str) -> bool:
     return character.isascii() or any(character in known for known in (_NATIVE, _T5, _ESCAPES))
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=4096)
 def escape(text: str) -> str:
     return _SPECIAL.sub(_character, clean(text))
 
@@ -237,7 +237,7 @@ def spelt_out(latex: str) -> str:
     return _NUMBER_SETS.sub(r"\\mathbb{\1}", latex)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=4096)
 def formula(latex: str) -> str:
     """Only what math-core accepts reaches TeX, so a formula cannot read or write a file."""
     to_mathml(latex)

@@ -26,7 +26,7 @@ def _converter() -> LatexToMathML:
     return LatexToMathML(fancy_error=False, allow_unreliable_rendering=True)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=4096)
 def to_mathml(latex: str, display: bool = False) -> str:
     if found := _UNCHECKED.search(latex):
         raise FormulaError(

@@ -36,7 +36,7 @@ def rough_width(inlines: Inlines) -> float:
     return sum(math_width(i.latex) if isinstance(i, Math) else len(i.text) for i in inlines)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=4096)
 def math_width(latex: str) -> float:
     return _width(parse_math(latex))
 

@@ -39,14 +39,14 @@ def printable(character: str) -> bool:
     return not _FOREIGN.match(character)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=4096)
 def string(text: str) -> str:
     """A Typst string literal, which no character can break out of."""
     text = _FOREIGN.sub(lambda match: missing(match[0]), clean(text))
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=4096)
 def formula(latex: str, display: bool = False) -> str:
     return _row(parse_math(latex, display))
 

@@ -9,12 +9,13 @@ from click.testing import CliRunner
 from lxml import html
 
 from exopt.cli.main import main
-from exopt.core.checks import Equal, Equivalent, Proportional, Satisfies
+from exopt.core.checks import Equal, Equivalent, Follows, Proportional, Satisfies
 from exopt.core.errors import InputError
 from exopt.core.exercise import Question
 from exopt.core.kinds import ChoiceKind, NumberKind, ProgramKind, SetKind, SubsetKind, VectorKind
 from exopt.core.numbers import vector
 from exopt.core.problem_text import parse_problem
+from exopt.core.tolerance import Tolerance
 from exopt.exam.key import key_text
 from exopt.lms.canvas import canvas_package
 from exopt.lms.gift import gift_text
@@ -33,6 +34,12 @@ def asking(folder, kind, answer, check=None):
     item = item_of(key, key.variants[0].exercises[0], "CODE")
     question = Question("z", kind, answer, 1, check or Equal())
     return key, [replace(item, exercise=replace(item.exercise, questions=(question,)))]
+
+
+def posing(folder, *questions, has_margins=True):
+    key, (item,) = asking(folder, NumberKind(), Fraction(1))
+    exercise = replace(item.exercise, questions=questions)
+    return key, [replace(item, exercise=exercise, has_margins=has_margins)]
 
 
 def cloze(*arguments):
@@ -111,6 +118,27 @@ def test_several_right_answers_are_all_taken_or_narrowed_to_one(tmp_path):
     found = cloze(tmp_path, SetKind(XY), (vector([3, 0]), vector([0, 2]), vector([0, 1])))
     assert found.shown == ["0", "1", "0", "2", "3", "0"]
     assert "ordre croissant" in found.plain
+
+
+@pytest.mark.parametrize(("compute", "is_shown"), [(sum, False), (max, True)])
+def test_a_left_out_answer_is_printed_when_a_later_one_depends_on_it(compute, is_shown, tmp_path):
+    point, edge = vector([17, 3]), Satisfies(lambda x: sum(x) == 20, (vector([10, 10]),))
+    follows = (Follows(("x",), lambda work: compute(work["x"])),)
+    later = Question("z", NumberKind(), compute(point), 1, follows=follows)
+    data = moodle_xml(*posing(tmp_path, Question("x", XY, point, 1, edge), later))
+    (question,) = readers.read_moodle(data)
+    assert question.shown == [str(compute(point))]
+    assert ("17" in question.plain.partition("Question 1")[2]) == is_shown
+
+
+def test_a_rounded_computation_keeps_its_whole_tolerance(tmp_path):
+    drift = Tolerance(absolute=Fraction(1, 100))
+    question = Question("z", NumberKind(), Fraction("-1.25"), 1, rounding=drift)
+    (box,) = readers.read_moodle(moodle_xml(*posing(tmp_path, question)))[0].boxes
+    assert [box.mark(typed)[0] for typed in ("-1.24", "-1.2591", "-1.261")] == [1, 1, 0]
+    package = readers.read_package(canvas_package(*posing(tmp_path, question, has_margins=False)))
+    (blank,) = readers.canvas_blanks(next(package["imsqti_xmlv1p2"][0].iter("{*}item")))
+    assert [typed in blank for typed in ("-1,24", "-1.259", "-1.261")] == [True, True, False]
 
 
 def test_a_programs_grid_fits_its_rows_in_one_way(tmp_path):
