@@ -1,7 +1,7 @@
 """A class hands in at once, on a server that this script starts on loopback.
 
 Every student opens their page, then submits at a random moment within the window. A latency
-runs from that moment to the end of the receipt. A second class then meets a server that is
+runs from that moment to the end of the receipt. The class then meets a server that is
 killed half-way, and every receipt that was shown must still be in the database.
 
     python -m benchmarks.site_load [--students 300] [--seconds 10] [--database URL]
@@ -24,9 +24,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urlencode
 
+from benchmarks.report import HEADER, row
 from exopt.exam.dealing import deal
 from exopt.exam.exam_file import read_exam
-from exopt.exam.key import Key, Variant, key_text
+from exopt.exam.key import Key, Variant, key_text, read_key
 from exopt.web.database import open_database
 from exopt.web.store import Store
 
@@ -104,13 +105,17 @@ def hand_in(server: Server, form: tuple[str, str], moment: float) -> tuple[str |
     return receipt and receipt[1], time.monotonic() - moment
 
 
+def write_key(folder: Path, students: int) -> None:
+    (folder / "exam.toml").write_text(EXAM)
+    key = deal(read_exam(folder / "exam.toml"), None, students)
+    (folder / "key.json").write_text(key_text(key))
+
+
 def run_class(
     folder: Path, options: argparse.Namespace, kill: bool
 ) -> tuple[int, int, list[float]]:
     """How many receipts were shown, how many of them the database lacks, and their latencies."""
-    (folder / "exam.toml").write_text(EXAM)
-    key = deal(read_exam(folder / "exam.toml"), None, options.students)
-    (folder / "key.json").write_text(key_text(key))
+    key = read_key(folder / "key.json")
     database, draw = options.database or str(folder / "site.sqlite3"), random.Random(0)
     with serving(folder / "key.json", database) as server, ThreadPoolExecutor(300) as pool:
         forms = [fill_in(server, key, variant) for variant in key.variants]
@@ -141,6 +146,7 @@ def main(arguments: list[str] | None = None) -> bool:
     parser.add_argument("--database", metavar="URL", help="a temporary SQLite file by default")
     options = parser.parse_args(arguments)
     with TemporaryDirectory() as folder:
+        write_key(Path(folder), options.students)
         shown, lost, latencies = run_class(Path(folder), options, kill=False)
         load = os.getloadavg()[0]
         before_kill, lost_by_kill, _ = run_class(Path(folder), options, kill=True)
@@ -149,13 +155,16 @@ def main(arguments: list[str] | None = None) -> bool:
     )
     is_fast = shown == options.students and not lost and high < TARGET
     is_safe = 0 < before_kill < options.students and not lost_by_kill
-    print(
-        f"| Site, {options.students} submissions in {options.seconds} s | {shown} receipts, "
-        f"{lost} lost, median {1000 * median:.0f} ms, 95th percentile {1000 * high:.0f} ms "
-        f"(load average {load:.1f}) | none lost, under 300 ms "
-        f"| {'met' if is_fast else 'MISSED'} |\n"
-        f"| Site, server killed half-way | {before_kill} receipts, {lost_by_kill} lost "
-        f"| none lost | {'met' if is_safe else 'MISSED'} |"
+    times = f"median {1000 * median:.0f} ms, 95th percentile {1000 * high:.0f} ms"
+    measured = f"{shown} receipts, {lost} lost, {times} (load average {load:.1f})"
+    work = f"Site, {options.students} submissions in {options.seconds} s"
+    print(HEADER)
+    row(work, measured, "none lost, under 300 ms", is_fast)
+    row(
+        "Site, killed half-way",
+        f"{before_kill} receipts, {lost_by_kill} lost",
+        "none lost",
+        is_safe,
     )
     return is_fast and is_safe
 

@@ -10,13 +10,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from exopt.exam.batch import Batch, Corrections, grade_batch
+from exopt.exam.gradebook import notes_csv, notes_xlsx
 from exopt.exam.grading import Submission
 from exopt.exam.key import key_text, parse_key
 from exopt.exam.tables import csv_bytes
+from exopt.lms.gradebook import gradebook_csv
 from exopt.lms.marking import write_marks
 from exopt.web.assignment import Assignment
 
-MARK_FILES = ("notes.csv", "notes.xlsx", "moodle-notes.csv")
+MARK_FILES: Mapping[str, Callable[[Batch], bytes]] = {
+    "notes.csv": notes_csv,
+    "notes.xlsx": notes_xlsx,
+    "moodle.csv": gradebook_csv,
+}
 
 
 def links_csv(assignment: Assignment, link: Callable[[str], str]) -> bytes:
@@ -31,12 +37,6 @@ def submissions_json(submissions: Sequence[Submission]) -> bytes:
         for s in submissions
     ]
     return json.dumps(listed, ensure_ascii=False, indent=1).encode()
-
-
-def mark_files(batch: Batch) -> dict[str, bytes]:
-    with TemporaryDirectory() as folder:
-        write_marks(batch, Path(folder), engine=None)
-        return _contents(Path(folder))
 
 
 def archive(batch: Batch, worksheet: bytes) -> bytes:

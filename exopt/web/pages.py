@@ -19,8 +19,11 @@ _TYPESETTERS = threading.Semaphore(2)
 
 
 def render_form(template: str, sheets: Sequence[Sheet], **context: Any) -> str:
-    """The whole page, or, for the script, just the questions that it names in `only`."""
-    only = request.form.getlist("only") if "only" in request.form else None
+    """The whole page, or, for the script, just the questions or steps that it names in `only`."""
+    named = request.form.getlist("only")
+    for box in (box for sheet in sheets for box in sheet.boxes):
+        box.steps_wanted = [path for path in named if path.rpartition("/")[0] == box.path]
+    only = {"/".join(path.split("/")[:2]) for path in named} if named else None
     return render_template(template, sheets=sheets, only=only, **context)
 
 

@@ -44,6 +44,8 @@ class Box:
     result: QuestionResult | None = None
     wrong: set[str] = field(default_factory=set)
     remarks: dict[str, Remark] = field(default_factory=dict)  # by the path of what they judge
+    steps_wanted: list[str] = field(default_factory=list)  # all of them, if empty
+    _plain: dict[str, str] = field(default_factory=dict)
     _labels: dict[str, Inlines] = field(default_factory=dict)
 
     @property
@@ -80,7 +82,8 @@ class Box:
         return bool(self.faults(self.path))
 
     def under(self, path: str) -> list[Reading]:
-        return [r for at, r in self.readings.items() if f"{at}/".startswith(f"{path}/")]
+        below = f"{path}/"
+        return [r for at, r in self.readings.items() if at == path or at.startswith(below)]
 
     def faults(self, path: str) -> list[Reading]:
         return [reading for reading in self.under(path) if reading.fault]
@@ -93,7 +96,9 @@ class Box:
 
     def plain(self, name: str) -> str:
         """A label for where markup cannot go: an option of a list, an accessible name."""
-        return inline_text(self._label(name))
+        if name not in self._plain:
+            self._plain[name] = inline_text(self._label(name))
+        return self._plain[name]
 
     def _label(self, name: str) -> Inlines:
         if name not in self._labels:

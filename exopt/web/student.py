@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from flask import Blueprint, current_app, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from exopt.exam.key import Variant
@@ -42,8 +42,8 @@ class _Visit:
     def sheets(self, fields: Mapping[str, str]) -> list[Sheet]:
         return sheets_of(self.assignment, self.variant, fields)
 
-    def to_copy(self) -> ResponseReturnValue:
-        return redirect(url_for(".copy", token=self.token), 303)
+    def to(self, endpoint: str) -> ResponseReturnValue:
+        return redirect(url_for(endpoint, token=self.token), 303)
 
 
 @blueprint.get("/<token>")
@@ -52,7 +52,7 @@ def page(token: str) -> ResponseReturnValue:
     if not visit.standing.opened:
         return render_template("assignment_waiting.html", visit=visit)
     if not visit.standing.attempts_left:
-        return visit.to_copy()
+        return visit.to(".copy")
     draft = visit.store.draft(visit.seat)
     if draft and draft.code != visit.variant.code:
         draft = Draft(draft.code, _kept_fields(visit, draft), draft.saved)
@@ -84,7 +84,7 @@ def receive(token: str) -> ResponseReturnValue:
     if action.verb == "submit":
         attempt = new_attempt(number, visit.variant.code, sheets, visit.now)
         if visit.store.submit(visit.seat, attempt):
-            return visit.to_copy()
+            return visit.to(".receipt")
         return _repeated(_Visit(token), number, sheets)
     for sheet in sheets:
         sheet.edit(action)
@@ -97,22 +97,21 @@ def _repeated(visit: _Visit, number: int, sheets: list[Sheet]) -> ResponseReturn
     """A double click gets the same receipt. Other answers, from an old tab, must not get one."""
     if visit.attempts[number - 1].answers != {sheet.prefix: sheet.answers() for sheet in sheets}:
         raise Refusal(409, "handed-in")
-    return visit.to_copy()
+    return visit.to(".receipt")
+
+
+@blueprint.get("/<token>/recu")
+def receipt(token: str) -> ResponseReturnValue:
+    """It grades nothing, so that neither a rush nor a fault in the feedback can hold it back."""
+    visit = _Visit(token)
+    return render_template("receipt.html", visit=visit) if visit.attempts else visit.to(".page")
 
 
 @blueprint.get("/<token>/copie")
 def copy(token: str) -> ResponseReturnValue:
     visit = _Visit(token)
     if not visit.attempts and not visit.standing.closed:
-        return redirect(url_for(".page", token=token), 303)
-    try:
-        return _copy_page(visit)
-    except Exception:  # a fault in the feedback must not make a student doubt their submission
-        current_app.logger.exception("the copy of %r could not be shown", visit.seat.student)
-        return render_template("copy.html", visit=visit, copy=None, sheets=[])
-
-
-def _copy_page(visit: _Visit) -> str:
+        return visit.to(".page")
     graded, sheets = None, []
     if visit.standing.feedback:
         attempt = visit.attempts[-1]

@@ -197,10 +197,10 @@ def export(name: str, file: str) -> ResponseReturnValue:
         return download(exports.submissions_json(submissions), file)
     if file not in exports.MARK_FILES:
         raise Refusal(404, "missing")
-    files = exports.mark_files(assignment.batch())
-    if file not in files:
+    content = exports.MARK_FILES[file](assignment.batch())
+    if not content:
         raise Refusal(404, "nothing-to-export")
-    return download(files[file], file)
+    return download(content, file)
 
 
 @blueprint.post("/<name>/export/notes.zip")

@@ -68,7 +68,8 @@ class Served:
         return Page(client, client.get(url, follow_redirects=True))
 
     def hand_in(self, student, fields):
-        return self.open(self.link(student)).press("submit", fields)
+        """The copy, as the receipt leads to it."""
+        return self.open(self.link(student)).press("submit", fields).onward()
 
     def teacher(self):
         """The class's page."""
@@ -92,6 +93,9 @@ class Page:
 
     def go(self, url):
         return Page(self.client, self.client.get(url, follow_redirects=True))
+
+    def onward(self):
+        return self.go(self.tree.xpath("//a[@class='button main']/@href")[0])
 
     def form(self, holding="name='csrf'"):
         return self.tree.xpath(f"//main//form[.//*[@{holding}] or @{holding}]")[0]

@@ -130,7 +130,9 @@ def test_a_draft_survives_a_lost_connection_and_a_double_click_submits_once(page
         page.get_by_text("Confirmer la remise").dblclick()
         expect(page.locator("#receipt")).to_be_visible()
         assert [a.receipt for a in served.attempts("A")] == [page.locator("#receipt").inner_text()]
-        inspect(page, "receipt")
+        page.get_by_text("Voir ma note").click()
+        expect(element(page, "remark/ex1/z")).to_contain_text("Faux")
+        inspect(page, "feedback")
 
         page.goto(f"{url}/enseignant")
         page.get_by_label("Secret").fill(SECRET)

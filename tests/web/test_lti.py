@@ -6,6 +6,7 @@ import jwt
 import lxml.html
 import pytest
 import requests
+from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from exopt.core.errors import InputError
 from exopt.web.lti import platforms
@@ -75,6 +76,13 @@ def test_without_a_roster_each_user_takes_an_unused_subject(registered, moodle):
     assert [url.removeprefix("http://localhost") for url in urls] == [*map(served.link, "232")]
     assert launch(served, moodle, user="9").status == 403
     assert "N8" in served.teacher().text()
+
+
+def test_the_public_key_is_there_before_any_platform_is_registered(serve, registered, moodle):
+    pasted = serve().open("/lti/keys.pem").response.data
+    assert serve().open("/lti/login").status == 404
+    registered()
+    assert load_pem_public_key(pasted).public_numbers() == moodle.tool_key.public_numbers()
 
 
 def test_a_teachers_role_takes_no_seat_and_opens_no_copy(registered, moodle):

@@ -70,10 +70,10 @@ def test_a_bucket_empties_and_fills_again():
 
 def test_a_busy_address_or_neighbour_does_not_shut_a_student_out(serve, monkeypatch):
     monkeypatch.setattr(limits, "ADDRESS", Rate("address", 2, 0))
-    monkeypatch.setattr(limits, "STUDENT", Rate("student", 3, 0))
+    monkeypatch.setattr(limits, "STUDENT", Rate("student", 4, 0))
     served = serve()
     assert [served.open("/devoir/guess").status for _ in range(3)] == [404, 404, 429]
-    assert [served.open(served.link("A")).status for _ in range(4)] == [200, 200, 200, 429]
+    assert [served.open(served.link("A")).status for _ in range(5)] == [200] * 4 + [429]
     assert served.hand_in("B", {}).status == 200
 
 

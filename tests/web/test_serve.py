@@ -4,7 +4,6 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import lxml.html
 import pytest
@@ -15,8 +14,6 @@ from exopt.core.errors import InputError
 from exopt.exam.key import key_text
 from tests.exam.exams import make_key, write
 from tests.web.sites import exam
-
-VERSION_1 = Path(__file__).parent / "version-1"
 
 
 @contextmanager

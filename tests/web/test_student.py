@@ -22,7 +22,7 @@ def test_a_draft_comes_back_and_a_submission_is_the_json_that_grade_takes(serve,
     (attempt,) = served.attempts("A")
     assert attempt.answers == {"ex1": RIGHT | {"y": ["1/3", "1/3"]}}
     assert page.text("receipt") == attempt.receipt
-    assert "Note : 20 / 20" in page.text()
+    assert "Note : 20 / 20" in page.onward().text()
 
 
 def test_a_double_click_makes_one_submission_and_an_old_tab_none(serve):
@@ -38,14 +38,17 @@ def test_a_double_click_makes_one_submission_and_an_old_tab_none(serve):
 def test_a_fault_in_the_feedback_does_not_hide_the_receipt(serve, monkeypatch):
     served = serve()
     monkeypatch.setattr("exopt.web.assignment.grade_copy", lambda *_: 1 / 0)
-    assert served.hand_in("A", {}).text("receipt") == served.attempts("A")[0].receipt
+    assert (
+        served.open(served.link("A")).press("submit").text("receipt")
+        == served.attempts("A")[0].receipt
+    )
 
 
 def test_the_last_attempt_counts_and_no_more_are_taken(serve):
     served = serve(exam("attempts = 2"))
     assert "Note : 20 / 20" in served.hand_in("A", right_fields()).text()
     tab = served.open(served.link("A"))
-    assert "Note : 16 / 20" in tab.press("submit", {"ex1/z": "5"}).text()
+    assert "Note : 16 / 20" in tab.press("submit", {"ex1/z": "5"}).onward().text()
     assert tab.press("submit", {"attempt": "3"}).status == 403
     assert len(served.attempts("A")) == 2
 
@@ -54,7 +57,7 @@ def test_no_student_reads_the_work_of_another(serve):
     served = serve()
     served.open(served.link("A")).press("save", {"ex1/z": "123456"})
     served.hand_in("B", {"ex1/z": "654321"})
-    for end in ("", "/copie", "/copie?student=B", "/corrige"):
+    for end in ("", "/recu", "/copie", "/copie?student=B", "/corrige"):
         html = served.open(served.link("C") + end).html
         assert "123456" not in html
         assert "654321" not in html
@@ -156,7 +159,7 @@ def test_multi_part_and_manual_exercises(serve):
     blank = served.open(served.link("A"))
     assert "Partie B" in blank.text()
     assert "majorée" not in blank.html
-    page = blank.press("save", fields).press("submit")
+    page = blank.press("save", fields).press("submit").onward()
     assert "Note provisoire : 10 / 20" in page.text()
     assert page.tree.xpath("//p[@class='written']/text()") == ["<b>cx ≤ by</b>\n$x$"]
     assert "majorée" in page.go(served.link("A") + "/corrige").text()

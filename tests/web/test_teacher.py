@@ -9,6 +9,7 @@ import pytest
 from exopt.exam.dealing import deal
 from exopt.exam.exam_file import read_exam
 from exopt.exam.roster import Student
+from exopt.lms.gradebook import GRADEBOOK
 from exopt.lms.marking import grade_answers
 from tests.exam.exams import MANUAL, write
 from tests.web.sites import DATES, DEADLINE, Served, exam, right_fields
@@ -125,9 +126,10 @@ def test_the_archive_holds_what_grade_writes(serve):
     page = served.teacher()
     data = page.send(form=page.form("name='worksheet'")).response.data
     archive = zipfile.ZipFile(io.BytesIO(data))
-    expected = {"notes.xlsx", "moodle-notes.csv", "rapport.pdf", "retours/A.pdf", "copies.json"}
+    expected = {"notes.xlsx", f"moodle/{GRADEBOOK}", "rapport.pdf", "retours/A.pdf", "copies.json"}
     assert expected <= set(archive.namelist())
     assert table(archive.read("notes.csv"))["A"]["mark"] == "18"
+    assert archive.read(f"moodle/{GRADEBOOK}") == export(page, "moodle.csv")
 
 
 @pytest.mark.parametrize("name", ["notes.csv", "notes.xlsx", "copies.json"])

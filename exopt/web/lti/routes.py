@@ -40,6 +40,11 @@ def keys() -> Response:
     return jsonify(keys=[Registration.get_jwk(key_pair(current_site().store)[1])])
 
 
+@blueprint.get("/keys.pem")
+def key_to_paste() -> Response:
+    return Response(key_pair(current_site().store)[1], mimetype="text/plain")
+
+
 @blueprint.route("/login", methods=["GET", "POST"])
 def login() -> ResponseReturnValue:
     parameters = request.values.to_dict()

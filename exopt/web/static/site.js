@@ -5,7 +5,7 @@
 const PAUSE = 700; // milliseconds without a key press before the work is sent
 const RETRY = 5000;
 const form = () => document.querySelector("form.work");
-const changed = new Set(); // the questions typed in since the last successful request
+const changed = new Set(); // the questions and steps typed in since the last successful request
 let timer;
 let queue = Promise.resolve(); // one request at a time, so that drafts arrive in order
 let pressing = false;
@@ -124,7 +124,7 @@ function onInput({ target }) {
   for (const around of [target.closest(".step"), question]) {
     around?.querySelector(":scope > .remark")?.classList.add("stale");
   }
-  changed.add(question.dataset.path);
+  changed.add((target.closest(".step") || question).dataset.path);
   remember();
   schedule(target.matches("select") ? 0 : PAUSE);
 }
@@ -169,6 +169,14 @@ function onKey(event) {
   next.select?.();
 }
 
+// A formula or a table too wide for the screen scrolls, so the keyboard must be able to reach it.
+function reachScrollers() {
+  for (const box of document.querySelectorAll(".doc-formula, .doc-table, .card, .scroll")) {
+    if (box.scrollWidth > box.clientWidth && !box.querySelector("input, a")) box.tabIndex = 0;
+  }
+}
+
+new ResizeObserver(reachScrollers).observe(document.body);
 if (form()) {
   document.addEventListener("input", onInput);
   document.addEventListener("submit", onSubmit);
