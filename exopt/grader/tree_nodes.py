@@ -105,7 +105,7 @@ class Relaxations:
         """Whether the step plainly is the solving of this relaxation."""
         value = self.search.relax(bounds).value
         if value is None:
-            return given["decision"] == "infeasible"
+            return bool(given["decision"] == "infeasible")
         has_value = _is_rational(given["value"]) and accepts(given["value"], value, self.tolerance)
         return has_value or self.optimum(bounds, given["point"]) is not None
 

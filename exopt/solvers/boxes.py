@@ -12,6 +12,7 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import TypeAlias
 
+from exopt.core.numbers import ONE, ZERO
 from exopt.core.program import REVERSED
 from exopt.solvers.tree_search import Bounds, Range, Search, Split, bound
 
@@ -62,7 +63,7 @@ def contains(search: Search, outer: Box, inner: Box) -> bool:
 
 def dichotomy(search: Search, name: str, below: Fraction | int) -> Split:
     """The variable at most `below`, or above it."""
-    if search.ranges[name] == (0, 1) and below == 0:
+    if search.ranges[name] == (ZERO, ONE) and below == 0:
         return Split((name,), ((bound(name, "=", 0),), (bound(name, "=", 1),)))
     return Split((name,), ((bound(name, "<=", below),), (bound(name, ">=", below + 1),)))
 

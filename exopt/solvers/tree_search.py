@@ -182,13 +182,14 @@ class _Tree:
         node = replace(
             self.nodes[number], incumbent=self.incumbent, incumbent_node=self.incumbent_node
         )
-        if node.x is None or node.value is None:
+        x, value = node.x, node.value
+        if x is None or value is None:
             node = replace(node, decision="infeasible")
-        elif not (splits := search.allowed(node.bounds, node.x)):
+        elif not (splits := search.allowed(node.bounds, x)):
             node = replace(node, decision="integer")
-            if not search.cannot_beat(search.value(node.x or ()), self.incumbent):
-                self.incumbent, self.incumbent_node = node.value, number
-        elif search.cannot_beat(node.value, self.incumbent):
+            if not search.cannot_beat(value, self.incumbent):
+                self.incumbent, self.incumbent_node = value, number
+        elif search.cannot_beat(value, self.incumbent):
             node = replace(node, decision="bound", split=None)
         else:
             node = replace(node, split=splits[0])

@@ -14,7 +14,7 @@ from exopt.generator.integer.rounding import relaxation_mistakes, rounding_works
 from exopt.generator.seeding import Random
 from exopt.solvers.branch_and_bound import solve_integer
 from exopt.solvers.knapsack import KnapsackSearch
-from exopt.solvers.program_search import BRANCHINGS, ProgramSearch, binary, integer
+from exopt.solvers.program_search import BRANCHINGS, ProgramSearch, binary
 from exopt.solvers.tree_search import TreeNode, has_size
 
 _SIZES = ("variables", "integers", "constraints", "nodes", "denominator")
@@ -47,8 +47,8 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
         program = polygons.around_vertex(rng, sense, size["denominator"])
     if program is not None and size["constraints"] == 3:
         program = polygons.with_third_row(rng, program)
-    if program is None or settings.case == "pure":
-        return program and Problem(integer(program))
+    if program is None:
+        return None
     whole = frozenset(rng.sample(program.variables, size["integers"]))
     return Problem(replace(program, integers=whole))
 

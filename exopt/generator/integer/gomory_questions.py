@@ -50,7 +50,7 @@ def _cut_of(state: Relaxation, step: Work) -> Constraint:
     for row in state.sources():
         if _is_same_plane(state, typed, state.cut(row)):
             return state.cut(row)
-    (cut,) = typed or ()
+    (cut,) = list(typed or [])
     known = set(cut.lhs.variables) <= set(state.tableau.columns)
     if not known or cut.lhs.degree != 1 or cut.relation not in ("<=", ">="):
         raise ValueError("this is no linear inequality in the tableau's variables")

@@ -69,7 +69,7 @@ def around_edge(rng: Random, sense: Sense) -> Program | None:
     base = determinant(flat.A)
     y = determinant((flat.c, second)) / base, determinant((first, flat.c)) / base
     price = y[0] * column[0] + y[1] * column[1]
-    cost = ceil(price) - 1 if sense == "max" else floor(price) + 1
+    cost: Any = ceil(price) - 1 if sense == "max" else floor(price) + 1
     order = rng.shuffled(range(3))
     c, *A = (
         [(*row, added)[j] for j in order]

@@ -11,6 +11,7 @@ from exopt.core.checks import (
     Check,
     Equal,
     Follows,
+    Mistake,
     Predictable,
     Process,
     Recognised,
@@ -185,10 +186,9 @@ class HungarianWork:
             check = Equal()
         follows = tuple(Follows(("matrices",), partial(_zeros_read, k)) for k in range(6 * shown))
         by_column = vector(answer.index(j + 1) + 1 for j in range(len(answer)))
-        mistakes = (
-            Recognised("column-taken-twice", _taken_twice),
-            *([Predictable("read-by-columns", by_column)] if not self._is_best(by_column) else []),
-        )
+        mistakes: tuple[Mistake, ...] = (Recognised("column-taken-twice", _taken_twice),)
+        if not self._is_best(by_column):
+            mistakes += (Predictable("read-by-columns", by_column),)
         return Question(
             "assignment", VectorKind(self.kind.rows), answer, points, check, follows, mistakes
         )

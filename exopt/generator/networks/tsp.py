@@ -79,7 +79,7 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
     count = len(search.costs)
     tree = [trees.tree_question(search, nodes, indexed("s", count), 60)] if nodes else []
     points = 20 if nodes else 50
-    if tour is None:
+    if tour is None or solution.value is None:
         kind = ChoiceKind(("optimal", "infeasible"))
         return [*tree, Question("status", kind, solution.status, 2 * points)]
     own_tour = (Follows(("tree",), partial(_tour_read, search)),) if nodes else ()

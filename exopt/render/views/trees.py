@@ -237,6 +237,6 @@ def _chord(
     low, high = (window.left, window.right) if axis else (window.bottom, window.top)
     for other in within:
         if other.lhs != row.lhs:
-            low = max(low, other.rhs) if other.relation != "<=" else low
-            high = min(high, other.rhs) if other.relation != ">=" else high
+            low = max(low, float(other.rhs)) if other.relation != "<=" else low
+            high = min(high, float(other.rhs)) if other.relation != ">=" else high
     return [(end, row.rhs) if axis else (row.rhs, end) for end in (low, high)] if low < high else []

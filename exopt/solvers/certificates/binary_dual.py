@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exopt.core.exercise import Certificate, Solution
-from exopt.core.numbers import Vector
+from exopt.core.numbers import ZERO, Vector
 from exopt.core.problem import Problem
 
 
@@ -25,7 +25,7 @@ class BinaryDual:
         way = -1 if program.sense == "max" else 1
         lagrangian = program.objective * way + g * self.multiplier
         least = lagrangian.constant + sum(
-            min(c, 0) for c in lagrangian.coefficients(program.variables)
+            min(c, ZERO) for c in lagrangian.coefficients(program.variables)
         )
         points = [program.point(x) for x in (self.feasible, self.violating)]
         return (
