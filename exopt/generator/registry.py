@@ -49,9 +49,7 @@ _MODULES = {
 
 
 def family_ids() -> tuple[str, ...]:
-    from importlib.util import find_spec
-
-    return tuple(name for name, module in _MODULES.items() if find_spec(module))
+    return tuple(_MODULES)
 
 
 @cache

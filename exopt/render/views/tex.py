@@ -14,6 +14,7 @@ from exopt.core.written import Written
 
 __all__ = [
     "along",
+    "as_decimals",
     "braced",
     "brief",
     "column",
@@ -184,6 +185,8 @@ def term(coefficient: Exact, body: str, first: bool = False) -> str:
     coefficient = coefficient if isinstance(coefficient, Polynomial) else simplest(coefficient)
     if not coefficient:
         return ""
+    if isinstance(coefficient, BigM) and body and coefficient.a < 0:
+        return f"{'-' if first else '- '}{_bracketed(value(-coefficient))} {body}"
     text = value(coefficient)
     if body and _is_sum(coefficient):
         text = _bracketed(text)
