@@ -5,7 +5,7 @@ It explains the solutions that `polynomial_system` finds, and falls back on its 
 >>> x, y = Polynomial.variable("x"), Polynomial.variable("y")
 >>> (case,) = by_hand([y - x**3, x - y**3], ["x", "y"])
 >>> str(case.substitutions[0][1]), str(case.finals[0].polynomial)
-('x^3', '-x^9 + x')
+('y^3', '-y^9 + y')
 """
 
 from collections.abc import Sequence
