@@ -48,7 +48,7 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
     b = list(apply(A, vector(rng.nonzero(-4, 4) for _ in range(n))))
     b[-1] += rng.nonzero(-3, 3) if settings.case == "none" else 0
     entries = [entry for row in A for entry in row]
-    if not is_small(entries, 1, 9) or entries.count(0) > n - 2 or not is_small(b, 1, 20):
+    if not is_small(entries, 1, 9) or sum(not a for a in entries) > n - 2 or not is_small(b, 1, 20):
         return None
     equal: list[Relation] = ["="]
     free: list[Sign] = ["free"]

@@ -138,8 +138,10 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
     x = _solution_question(start, end, names, from_last(lambda last: last.solution))
     if settings.cases == ("unique",):
         return [matrices, replace(x, points=40)]
-    slips = (Predictable("zero-row-absurd", "infeasible"),) if end.status == "many" else ()
-    slips += (Predictable("absurd-row-dropped", "many"),) if end.absurd is not None else ()
+    slips = {
+        "many": (Predictable("zero-row-absurd", "infeasible"),),
+        "infeasible": (Predictable("absurd-row-dropped", "many"),),
+    }.get(end.status, ())
     kind, read = ChoiceKind(("unique", "infeasible", "many")), from_last(lambda last: last.status)
     status = Question("status", kind, end.status, 10, follows=read, mistakes=slips)
     return [matrices, status, x, direction]
