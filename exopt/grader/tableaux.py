@@ -223,6 +223,9 @@ class Walk:
             priced = any(mistake.name == DRAFT for mistake in self.check.wrong_starts)
             above = {j for i, j in found.cells if i < height and priced}
             return sum(i < height or j not in above for i, j in found.cells) <= SLIPS_FORGIVEN
+        if not self.path or not self.position.founded:
+            # Nothing vouches for this tableau, and another problem's has its zeros in common.
+            return _is_slip(found)
         computed = (height + 1) * (len(typed.grid[0]) - height)
         zeroed = sum(not typed.grid[i][j] for i, j in found.cells)
         return 3 * len(found.cells) <= 2 * computed and 3 * zeroed <= max(computed, 6)
@@ -244,8 +247,7 @@ class Walk:
         details = [(i, j, typed.grid[i][j], found.expected[i][j]) for i, j in found.cells]
         facts = {"cells": details, "basis": typed.basis, "carried": found.verdict == "carried"}
         notes.append(named or Note("wrong-cells", facts))
-        one_line = any(len(set(places)) == 1 for places in zip(*found.cells, strict=True))
-        slip = founded and (named or one_line or len(found.cells) <= SLIPS_FORGIVEN)
+        slip = founded and (named or _is_slip(found))
         result = StepResult("wrong", found.cells, named.name if named else None, tuple(notes))
         return Step(result, HALF if slip else ZERO)
 
@@ -318,6 +320,11 @@ class Walk:
                 replace(last.written, objective=objective),
             )
         return Outcome(result, tuple(position.own for position in self.path), last.own == last.true)
+
+
+def _is_slip(found: Comparison) -> bool:
+    one_line = any(len(set(places)) == 1 for places in zip(*found.cells, strict=True))
+    return one_line or len(found.cells) <= SLIPS_FORGIVEN
 
 
 def _same_shape(one: Tableau, other: Tableau) -> bool:

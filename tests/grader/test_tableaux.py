@@ -187,8 +187,12 @@ def test_non_work_earns_nothing_more(tableaux, most):
     assert total(grade(exercise(SMALL), tableaux=tableaux, x="0 ; 0", z="0", y="0 ; 0")) <= most
 
 
-def test_a_neighbours_copy_earns_nothing():
-    other = exercise("max 3x1 + 2x2\n3x1 + x2 <= 9\nx1 + x2 <= 5\nx1, x2 >= 0")
+@pytest.mark.parametrize(
+    "problem",
+    ["max 3x1 + 2x2\n3x1 + x2 <= 9\nx1 + x2 <= 5", "max 3x1 + 2x2\n2x1 + x2 <= 8\nx1 + 2x2 <= 7"],
+)
+def test_a_neighbours_copy_earns_nothing(problem):
+    other = exercise(f"{problem}\nx1, x2 >= 0")
     answers = {q.id: to_json(q.kind, q.answer) for q in other.questions}
     assert total(grade(exercise(SMALL), **answers)) == 0
 
