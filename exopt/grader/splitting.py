@@ -118,6 +118,7 @@ def options_in(text: str, options: Sequence[str]) -> list[str]:
     """The options that a text lists, however it separates them: `s-a-t`, `{1, 3}`, `ABDC`."""
     if text in options:
         return [text]
+    text = re.sub("←|<-", "->", text)  # a step against an arc
     spelt = {loosely(option): option for option in options}
     if len(spelt) < len(options):  # they differ by their capitals
         return [read_choice(options, w) for w in re.split(r"[-\s,;>(){}\[\]]+", text) if w]

@@ -35,7 +35,7 @@ def test_a_network_worked_by_hand():
 
 
 def test_any_paths_are_right_even_against_an_arc():
-    own = paths(("s-a-b-t", 3), ("s, a, t", 1), ("s → b → t", 1), ("s b a t", 1))
+    own = paths(("s-a-b-t", 3), ("s, a, t", 1), ("s b t", 1), ("s → b ← a → t", 1))
     results = marked(posed("max-flow", DIAMOND), paths=own, flow=[4, 2, 2, 2, 4], cut="a, b")
     assert verdicts(results) == {}
 
