@@ -24,6 +24,7 @@ from exopt.solvers.linear_algebra import inverse, row_reduce, transpose
 from exopt.solvers.lp import solve_lp
 
 # A solution is first sought as a student would, and the simplex method is the last resort.
+MOST_UNKNOWNS = 5
 MOST_SUBSETS = 60
 WIDEST_GAP = 9
 
@@ -118,7 +119,7 @@ def best_bound(rows: Rows, c: Vector) -> Vector | None:
 def witness(rows: Rows, count: int) -> WitnessPoint:
     """A solution of solvable rows, in integers if a short search on the first `count` finds one."""
     found = None
-    for candidate in _candidates(rows[:count]):
+    for candidate in _candidates(rows[:count]) if len(rows[0].a) <= MOST_UNKNOWNS else ():
         if all(row.holds(candidate.x) for row in rows):
             if all(value.denominator == 1 for value in candidate.x):
                 return candidate

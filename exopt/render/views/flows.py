@@ -56,7 +56,12 @@ def figure(
         layout.avoid_stroke(points, 2)
         text = _amounts(None if flow is None else flow[k], network.capacities[k])
         wishes.append(
-            Wish(text, tuple(along(points, (0.5, 0.4, 0.6, 0.3))), colour, _beside(points, height))
+            Wish(
+                text,
+                tuple(along(points, (0.5, 0.4, 0.6, 0.3, 0.7, 0.2))),
+                colour,
+                _beside(points, height),
+            )
         )
     for name, (x, y) in at.items():
         shapes += [
