@@ -23,8 +23,8 @@ from exopt.solvers.pivoting import entering_columns, leaving_rows
 
 REMEDIES = ("bland", "lexicographic", "perturbation")
 LEVELS = {
-    1: {"bounded_variables": 1, "scaled_columns": 1, "denominator": 8},
-    2: {"bounded_variables": 2, "scaled_columns": 2, "denominator": 12},
+    1: {"bounded_variables": 2, "scaled_columns": 1, "denominator": 8},
+    2: {"bounded_variables": 3, "scaled_columns": 2, "denominator": 12},
     3: {"bounded_variables": 4, "scaled_columns": 3, "denominator": 18},
 }
 _FACTORS = (Fraction(1, 2), Fraction(2), Fraction(3))

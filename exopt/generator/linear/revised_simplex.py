@@ -74,7 +74,7 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
         if own["iterations"][-1]["entering"] is not None:
             raise ValueError("the last iteration is not optimal")
         basis = work.basis(own["iterations"][:-1])
-        return form.point(dict(zip(basis.names, basis.values, strict=True)))
+        return tuple(form.point(dict(zip(basis.names, basis.values, strict=True))))
 
     final, needs = FinalValues(form, solution, details.run.last), ("iterations",)
     own_value = Follows(needs, lambda own: form.program.value(own_point(own)))
