@@ -150,7 +150,8 @@ class Student:
             raise NotApplicable
 
     def typed(self, value):
-        if not self.in_decimals or value.denominator == 1:
+        # A rounded 3.004 is written 3,00: the tolerance asks for the places.
+        if not self.in_decimals or not value or (value.denominator == 1 and not self.rounds):
             return str(value)
         # A value that would read as zero is given its first significant digits.
         places = next(n for n in range(self.places, 99) if to_places(value, n))
