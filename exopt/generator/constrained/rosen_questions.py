@@ -123,8 +123,13 @@ class RosenRules:
         return bool(steps) and (self.stops(steps[-1]) or len(steps) == self.count)
 
     def rules(self) -> dict[str, Rule]:
-        def moving(values: Any, *mistakes: Any, accepts: Any = None) -> Rule:
-            return Rule(lambda t: [None] if self.stops(t.current) else values(t), accepts, mistakes)
+        def moving(values: Any, *mistakes: Any, accepts: Any = None, last: Any = None) -> Rule:
+            """`last` is what a student may still write where the method stops, to show why."""
+
+            def allowed(t: Trail) -> Any:
+                return [None, *([last(t)] if last else [])] if self.stops(t.current) else values(t)
+
+            return Rule(allowed, accepts, mistakes)
 
         turned = Replayed("multiplier-sign", lambda t: ask.opposite(rationals(self.multipliers(t))))
         return {
@@ -134,12 +139,15 @@ class RosenRules:
             "released": Rule(
                 self.releases, mistakes=(Recognised("wrong-release", self._wrong_release),)
             ),
-            "projector": moving(self.projectors, Replayed("normal-projector", self._complement)),
+            "projector": moving(
+                self.projectors, Replayed("normal-projector", self._complement), last=self.projector
+            ),
             "direction": moving(
                 lambda t: [self.direction(t)],
                 Replayed("uphill", lambda t: ask.opposite(self.direction(t))),
                 Replayed("not-projected", lambda t: ask.opposite(rationals(t.current["gradient"]))),
                 accepts=lambda t, d: positive_factor(d, self.direction(t)) is not None,
+                last=lambda t: scaled(0, self.start),
             ),
             "limit": moving(
                 lambda t: [self.limit(t)], Replayed("largest-bound", self._largest_bound)

@@ -11,7 +11,7 @@ from fractions import Fraction
 from exopt.core.checks import Follows, Mistake, Process, Replayed, Rule, Trail
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import Field, NumberKind, StepsKind
-from exopt.core.numbers import ONE, Exact, Vector, dot
+from exopt.core.numbers import ONE, ZERO, Exact, Vector, dot
 from exopt.core.problem import Problem
 from exopt.generator.unconstrained.functions import (
     gradient_question,
@@ -44,7 +44,7 @@ class ConjugateRules:
 
     def betas(self, trail: Trail) -> list[Exact]:
         if not trail.earlier:
-            return [None]
+            return [None, ZERO]  # many courses start from β = 0
         d, t = self.unscaled(_previous(trail))
         usual = [rounded(self.ratio(trail), self.walk.places)]
         if self.method.name == "quadratic":

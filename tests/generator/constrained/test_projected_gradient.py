@@ -161,3 +161,11 @@ def test_every_ending_is_worded_and_graded(text, status):
 def test_refusals_name_the_mend(text, reason):
     with pytest.raises(InputError, match=reason):
         rosen(text)
+
+
+@pytest.mark.parametrize(("direction", "right"), [(["0", "0"], True), (["2", "-1"], False)])
+def test_the_last_step_may_show_its_projector_and_zero_direction(direction, right):
+    exercise = rosen(FIRST)
+    *steps, last = key(exercise)["iterates"]
+    last |= {"projector": [["4/5", "-2/5"], ["-2/5", "1/5"]], "direction": direction}
+    assert (verdicts(marked(exercise, iterates=[*steps, last])) == {}) == right

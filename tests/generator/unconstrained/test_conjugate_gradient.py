@@ -119,3 +119,10 @@ def test_a_tampered_run_is_not_certified():
     assert refuses(exercise, with_step(exercise, 1, beta=Fraction(1, 3)))
     assert refuses(exercise, method="basis")
     assert refuses(exercise, {"value": Fraction(1)})
+
+
+@pytest.mark.parametrize(("beta", "right"), [("0", True), ("1", False)])
+def test_the_first_beta_may_be_written_as_zero(beta, right):
+    exercise = conjugate(ELLIPSE)
+    first, second = key(exercise)["iterates"]
+    assert (verdicts(marked(exercise, iterates=[first | {"beta": beta}, second])) == {}) == right
