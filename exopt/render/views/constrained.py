@@ -130,7 +130,7 @@ def definitions(L: Lagrangian) -> str:
     return _array(
         "ll",
         [
-            r" & \qquad ".join(cells[i : i + 2]) + " &" * (i + 1 == len(cells))
+            r", & \qquad ".join(cells[i : i + 2]) + " &" * (i + 1 == len(cells))
             for i in range(0, len(cells), 2)
         ],
     )

@@ -69,7 +69,7 @@ def test_each_step_is_the_one_that_scipy_finds(data):
 def test_the_other_methods_worked_by_hand(lines, last):
     exercise = gradient(f"min x^2 + 2y^2; @start = [2, 1]; {lines}")
     assert key(exercise)["iterates"][-1]["point"] == last
-    assert ("Ce point est le minimum global" in corrige(exercise)) == (last == ["0", "0"])
+    assert ("y atteint son minimum global" in corrige(exercise)) == (last == ["0", "0"])
 
 
 def test_a_fixed_step_is_compared_with_its_bound():
