@@ -1,0 +1,1 @@
+"""Tools for those who maintain exopt. They are not installed."""
