@@ -11,7 +11,6 @@ from exopt.core.limits import check_file_size
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -23,6 +22,11 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_UTF8_LETTER = re.compile(r"[^\x00-\x7f\ufffd]")
+# A lone phonetic or Armenian letter: how `É` before a sign, or Mac's `’` before an accent, decode.
+_CHANCE = re.compile(
+    r"(?<![^\x00-\x7f])[\u0240-\u0252\u0260-\u0262\u027b\u0540-\u057f](?![^\x00-\x7f])"
+)
 _LEGACY = ("cp1252", "mac_roman", "cp850")
 _FRENCH = frozenset("àâçéèêëîïôùûüœÀÂÇÉÈÊËÎÏÔÙÛÜŒ")
 
@@ -34,8 +38,7 @@ def decode(data: bytes, file: str | None = None) -> str:
         if data.startswith(start):
             raise InputError(f"this file is {what}; save it as plain text, in UTF-8", file)
     try:
-        encoding = _encoding(data)
-        text = data.decode(encoding, "stray-cp1252" if encoding.startswith("utf-8") else "strict")
+        text = _text(data)
     except UnicodeDecodeError:
         raise InputError("this file is cut or damaged; save it again, in UTF-8", file) from None
     if _CONTROL.search(text):
@@ -44,19 +47,35 @@ def decode(data: bytes, file: str | None = None) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _encoding(data: bytes) -> str:
+def _text(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return encoding
+            return data.decode(encoding)
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if 4 * max(even, odd) > len(data):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    tried = data.decode("utf-8", "replace")
-    strays = tried.count("\ufffd")
-    # A UTF-8 file may have had a line added in an older encoding.
-    if len(tried) - len(tried.encode("ascii", "ignore")) >= 2 * strays:
-        return "utf-8"
-    return max(_LEGACY, key=lambda encoding: _plausibility(data, encoding))
+        return data.decode("utf-16-le" if odd > even else "utf-16-be")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return _by_line(data.splitlines(keepends=True))
+
+
+def _by_line(lines: list[bytes]) -> str:
+    """Lines pasted from two files keep their two encodings, whichever has more of them."""
+    in_utf8 = [_is_mostly_utf8(line) for line in lines]
+    rest = b"".join(line for line, utf8 in zip(lines, in_utf8, strict=True) if not utf8)
+    legacy = max(_LEGACY, key=lambda encoding: _plausibility(rest, encoding))
+    return "".join(
+        line.decode("utf-8", "stray-cp1252") if utf8 else line.decode(legacy)
+        for line, utf8 in zip(lines, in_utf8, strict=True)
+    )
+
+
+def _is_mostly_utf8(line: bytes) -> bool:
+    """Older encodings seldom spell a UTF-8 letter by chance; `É»` and Mac's `’é` do."""
+    tried = line.decode("utf-8", "replace")
+    return len(_UTF8_LETTER.findall(tried)) >= tried.count("\ufffd") and not _CHANCE.search(tried)
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:

@@ -173,3 +173,19 @@ def test_a_stray_byte_does_not_garble_a_utf8_file():
 def test_what_is_not_text_is_refused(data):
     with pytest.raises(InputError, match="in UTF-8"):
         decode(data, "roster.csv")
+
+
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+@pytest.mark.parametrize("legacy", ["cp1252", "mac_roman"])
+def test_lines_in_two_encodings_each_keep_their_letters(mark, legacy):
+    first, second = "1;Élève Łódź\n", "2;Étudiante éphémère\n3;Témoin âgé\n" * 3
+    assert decode(mark + first.encode() + second.encode(legacy)) == first + second
+
+
+@pytest.mark.parametrize(
+    ("text", "legacy"),
+    [("«ÉTÉ»\nTÉMOIN\u00a0É\u00a0:\n", "cp1252"), ("l’été\nl’un\nd’élite\n", "mac_roman")],
+)
+def test_older_bytes_that_spell_utf8_by_chance_are_not_taken_for_it(text, legacy):
+    text += "Élève numéro 1\n"
+    assert decode(text.encode(legacy)) == text
