@@ -40,7 +40,9 @@ def needs_declaring(variables: Sequence[str], text: str) -> bool:
     known = set(variables)
     words = [word for word in WORD.findall(text.replace("\ns.c.\n", "\n")) if word in known]
     guessed = Vocabulary.guess(words)
-    return column_order(words) != tuple(variables) or any(
+    if "pi" in known or column_order(words) != tuple(variables):
+        return True
+    return any(
         guessed.split(name) != (name,) or name.lower() in FUNCTIONS or indexed_by(name, variables)
         for name in variables
     )
@@ -67,11 +69,14 @@ class Vocabulary:
 
     @staticmethod
     def guess(words: Iterable[str], declared: Collection[str] = ()) -> "Vocabulary":
-        """Every word is a variable, unless it is a product of others and was not `declared`."""
+        """Every word is a variable, unless it is a product of others and was not `declared`.
+
+        Nor is `pi`, unless declared.
+        """
         names = dict.fromkeys(
             word if word in declared else plain_name(word)
             for word in words
-            if word in declared or word.lower() not in FUNCTIONS
+            if word in declared or (word.lower() not in FUNCTIONS and word != "pi")
         )
         kept = dict.fromkeys(declared)
         for name in sorted(names, key=len):

@@ -30,12 +30,16 @@ _INTEGER_DOMAINS = ("integer", "natural", "counting", "binary")
 
 
 class NonPolynomialObjective(Malformed):
-    def __init__(self) -> None:
+    def __init__(self, text: str) -> None:
         super().__init__(
             "not-polynomial",
             "under constraints the objective must be a polynomial with rational coefficients; "
-            "remove the constraints, or its functions and divisions by a variable",
+            "remove the constraints, or its functions and divisions by a variable" + _if_pi(text),
         )
+
+
+def _if_pi(text: str) -> str:
+    return "; if pi is a variable, add 'pi libre'" if "pi" in WORD.findall(text) else ""
 
 
 def build_program(statements: Statements, variables: Sequence[str] | None = None) -> Program:
@@ -98,6 +102,8 @@ def warn_of_doubts(program: Program, statements: Statements, file: str | None) -
                 if uses[name] == 1 and name not in (*declared, *program.objective.variables)
                 if not said_free
             ]
+    if "e" in free and "e" not in _declared(statements) and not program.is_linear:
+        doubts.append("'e' is taken for a variable; write exp(1) for the number, or add 'e libre'")
     spellings = Counter(name.lower() for name in program.variables)
     if twins := [name for name in program.variables if spellings[name.lower()] > 1]:
         doubts.append(f"{' and '.join(twins)} are different variables; check the capitals")
@@ -189,7 +195,7 @@ class _Builder:
         try:
             return self.polynomial(text)
         except NotPolynomial:
-            raise NonPolynomialObjective from None
+            raise NonPolynomialObjective(text) from None
 
     def polynomial(self, text: str) -> Polynomial:
         if text.isascii() and text.isdigit() and len(text) < 20:
@@ -231,7 +237,7 @@ class _Builder:
             raise Malformed(
                 "not-polynomial",
                 f"{excerpt(text)!r} is not a polynomial with rational coefficients; rewrite the "
-                "constraint without functions or division by a variable",
+                "constraint without functions or division by a variable" + _if_pi(text),
             ) from None
 
     def declare(self, word: str, domain: str) -> str:

@@ -237,3 +237,21 @@ def test_the_examples_of_the_manual_are_read(repository):
 def test_the_lead_in_is_not_a_first_appearance_of_s_or_c():
     problem = Problem(Program.linear("max", [1, 0, 0], [[0, 0, 1]], [4], variables="acb"))
     assert parse_problem(problem.text()) == problem
+
+
+def test_pi_is_the_number_unless_it_is_declared():
+    x = sympy.Symbol("x")
+    function = parse_problem("min x^2 + pi*x").data["function"]
+    assert parse_function(function) == x**2 + sympy.pi * x
+    with pytest.raises(InputError, match="add 'pi libre'"):
+        parse_problem("max x; x + π <= 4; x >= 0")
+    for sign in ("pi >= 0", "pi libre"):
+        problem = parse_problem(f"max x + 2pi; x + pi <= 4; x >= 0; {sign}")
+        assert problem.program.variables == ("x", "pi")
+        assert parse_problem(problem.text()) == problem
+
+
+def test_an_undeclared_e_in_a_polynomial_is_pointed_out():
+    with pytest.warns(InputWarning, match=r"write exp\(1\)"):
+        parse_problem("min x^2 + e*x")
+    assert parse_problem("min x^2 + e*x; e libre").program.variables == ("x", "e")
