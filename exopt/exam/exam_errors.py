@@ -1,7 +1,7 @@
 """What `tomllib` and pydantic say of an exam file, put in words that tell how to mend it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from exopt.core.errors import InputError, unknown
 from exopt.exam.settings import Exam, Plan, Rounding, Site, ToleranceRule
+from exopt.exam.toml_lines import KeyPath
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -29,6 +30,13 @@ _EXAMPLES = {
     "options": 'options = { sense = "min" }',
     "duration": 'duration = "2 heures"',
 }
+_SINGLE_QUOTES = "put text that has backslashes between single quotes ('...' or '''...''')"
+# LaTeX commands whose first letter makes a valid TOML escape, such as the form feed of \frac.
+_ESCAPED_COMMAND = re.compile(
+    r"\\(?:[bf][a-zA-Z]+|r[a-zA-Z]+|n(?:e|eq|eg|u|abla|ot|otin)"
+    r"|t(?:imes|ext[a-z]*|heta|au|o|op|ilde|frac|an|riangle))(?![a-zA-Z])"
+)
+_ESCAPES = {"b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
 _EXPECTED = {
     "string_type": "must be text between double quotes",
     "int_type": "must be a whole number, without quotes",
@@ -42,13 +50,31 @@ _SYNTAX = (
     (r"=\s*[“”«»‘’]", 'use straight quotes (") round text'),
     (r"=\s*-?\d+,\d", "write decimals with a point, as in 2.5"),
     (r"=\s*\d+\s*/\s*\d", 'put a fraction or a date between quotes, as in "1/2"'),
-    (r"\\[A-Za-z]", "put text that has backslashes between single quotes ('...' or '''...''')"),
+    (r"\\[A-Za-z]", _SINGLE_QUOTES),
     (r"=\s*(True|False|TRUE|FALSE)\b", "write true or false in lower case"),
     (r"^\s*\w+\s*:", "write = between a key and its value"),
     (r"^\s*\[exercise\]", "start each exercise with [[exercise]], in double brackets"),
     (r"=\s*(?!true|false)[^\W\d]", 'put text between double quotes, as in "simplex"'),
     ("[\u00a0\u202f]", "replace the no-break space on this line with a plain one"),
 )
+
+
+def check_backslashes(content: Any, text: str, error: Callable[..., InputError]) -> None:
+    """Between double quotes, TOML reads `\\frac` as a form feed and `rac`, and says nothing."""
+    commands = dict.fromkeys(_ESCAPED_COMMAND.findall(text))
+    for path, value in _strings(content, ()):
+        for command in commands:
+            garbled = f"{_ESCAPES[command[1]]}{command[2:]}(?![a-zA-Z])"
+            if command not in value and re.search(garbled, value):
+                raise error(f"{command} loses its backslash here; {_SINGLE_QUOTES}", *path)
+
+
+def _strings(value: Any, path: KeyPath) -> Iterator[tuple[KeyPath, str]]:
+    if isinstance(value, str):
+        yield path, value
+    elif isinstance(value, dict | list):
+        for step, entry in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _strings(entry, (*path, step))
 
 
 def syntax_error(error: Exception, text: str) -> InputError:

@@ -18,7 +18,7 @@ from exopt.core.problem import Problem
 from exopt.core.problem_files import read_problem
 from exopt.core.problem_text import parse_problem, table_problem
 from exopt.exam import posing
-from exopt.exam.exam_errors import syntax_error, validated
+from exopt.exam.exam_errors import check_backslashes, syntax_error, validated
 from exopt.exam.files import read_bytes
 from exopt.exam.settings import MANUAL, MAX_EXERCISES, Exam, Plan
 from exopt.exam.toml_lines import KeyPath, key_lines
@@ -95,6 +95,7 @@ def _read(source: Source, folder: Path) -> tuple[Exam, tuple[Plan, ...]]:
         content = tomllib.loads(source.text, parse_float=_exact)
     except (ValueError, RecursionError) as error:
         raise syntax_error(error, source.text).at(source.file) from None
+    check_backslashes(content, source.text, source.error)
     tables = content.pop("exercise", None)
     exam = validated(Exam, content, source.error)
     with source.blaming("notation"):

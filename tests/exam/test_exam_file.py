@@ -54,6 +54,10 @@ BASE = HEAD + DRAWN  # six lines
         (BASE + "tolerance = 0.01\n", 7, "{ decimals = 2 }"),
         (BASE + "out_of = 10\n", 7, "belongs to the whole exam"),
         (BASE + 'statement = "Soit $\\alpha$."\n', 7, "single quotes"),
+        (BASE + 'statement = "Soit $\\frac{1}{2}$."\n', 7, "\\frac loses its backslash"),
+        (BASE + 'statement = "Soit $x \\neq 0$."\n', 7, "\\neq loses its backslash"),
+        (BASE + 'problem = """\nmax 2 \\times x\n"""\n', 7, "\\times loses its backslash"),
+        (HEAD + 'instructions = "$\\beta$"\n' + DRAWN, 3, "single quotes"),
         (BASE + "statement = 'Soit $\\frac{1}{$.'\n", 7, "frac"),
         (BASE + 'problem = """\nmax x1\nx1 <= 4\nx1 + <= 2\n"""\n', 10, ""),
         (BASE + 'problem = """max x1\nx1 + <= 2\n"""\n', 8, ""),
@@ -145,3 +149,15 @@ def test_a_story_beside_the_exam_is_drawn_and_is_not_needed_to_grade(tmp_path):
     path.unlink()
     variant = next(v for v in key.variants if "Mon récit." in v.exercises[0].text)
     assert grade_copy(key, Submission(variant.student, answers_of(variant))).mark == 20
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (r"'$\frac{1}{2} \neq \beta$'", r"$\frac{1}{2} \neq \beta$"),
+        (r'"$\\frac{1}{2}$"  # or \frac', r"$\frac{1}{2}$"),
+        (r'"Lisez,\net résolvez."', "Lisez,\net résolvez."),
+    ],
+)
+def test_backslashes_that_are_meant_are_kept(tmp_path, typed, meant):
+    assert read_exam(write(tmp_path, f"{BASE}statement = {typed}\n")).plans[0].statement == meant
