@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -99,8 +100,11 @@ def _json_file(text: str, key: Key, file: str) -> Iterator[Read]:
 
 
 def _decimal(text: str) -> float | str:
-    """A float where it loses nothing, as the grader allows a number its dropped final zeros."""
-    return float(text) if len(text) < 15 and repr(float(text)) == text else text
+    """A float where a program printed one: it drops final zeros, and its 17th digit is noise."""
+    value = float(text)
+    if repr(value) != text:
+        return text
+    return value if len(text) < 15 or (len(text) > 16 and Decimal(text) != Decimal(value)) else text
 
 
 def from_json(content: Any, key: Key, source: str) -> Read:
@@ -116,8 +120,8 @@ def _submission(content: Any, key: Key, source: str) -> Submission:
         raise InputError(f"a submission looks like {shape}")
     if "answers" not in content:
         strange = [str(name) for name in content if name not in _KEYS]
-        hint = f"{unknown('key', strange[0], _KEYS).message} " if strange else ""
-        raise InputError(f"{hint}`answers` is missing; a submission looks like {shape}")
+        hint = f" ({unknown('key', strange[0], _KEYS).message})" if strange else ""
+        raise InputError(f"`answers` is missing{hint}; a submission looks like {shape}")
     given = content["answers"] or {}
     if not isinstance(given, Mapping) or not all(
         isinstance(own or {}, Mapping) for own in given.values()

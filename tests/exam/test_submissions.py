@@ -97,3 +97,9 @@ def test_a_choice_may_be_written_as_its_label():
     typed = [{"where": "point interieur", "which": "x ≤ 0 ; a"}, {"where": "x > 0"}, "?"]
     read = [{"where": "a", "which": ["c", "a"]}, {"where": "x > 0"}, "?"]
     assert with_option_ids(steps, typed, label) == read
+
+
+@pytest.mark.parametrize(("z", "mark"), [(repr(7 / 3), 10), (repr(7 / 3 + 1e-6), 0), ("2.330", 0)])
+def test_a_json_number_is_not_held_to_its_seventeenth_digit(tmp_path, key, z, mark):
+    path = write(tmp_path, '{"student": "B", "answers": {"ex1": {"z": ' + z + "}}}", "a.json")
+    assert grade_batch(key, read_file(path, key)).copies[0].mark == mark
