@@ -92,6 +92,8 @@ def _move_in(stage: Path, folder: Path, first: list[str], stale: Iterable[str]) 
 
 
 def _cannot_write(error: OSError, folder: Path) -> InputError:
+    if isinstance(error, FileExistsError | NotADirectoryError):
+        return InputError("a file stands where a folder goes; choose another with -o", str(folder))
     cause = error.strerror or error
     mend = "free some space, close any of its files that is open, or choose another place with -o"
     return InputError(f"cannot write here ({cause}); {mend}", str(folder))

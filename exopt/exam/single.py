@@ -152,15 +152,19 @@ def _preferred(problem: Problem) -> list[str]:
     """Only methods that solve a problem: `dual` takes any linear program, but answers otherwise."""
     program = problem.program
     usual: tuple[str, ...]
+    if "interval" in problem.data:  # any other method would drop it, and answer another problem
+        return ["line-search"]
     if program is None:
-        usual = ("critical-points",) if "function" in problem.data else _TABLES
+        usual = ("critical-points", "linearisation") if "function" in problem.data else _TABLES
+    elif program.is_linear and program.is_system:
+        usual = _SYSTEMS if all(row.relation == "=" for row in program.constraints) else ("farkas",)
     elif program.is_linear:
-        usual = _SYSTEMS if program.is_system else _LINEAR
+        usual = _LINEAR
     elif program.constraints or program.sign_constraints() or program.objective.degree <= 2:
         usual = _NON_LINEAR
     else:
         usual = _NON_LINEAR[::-1]
-    if problem.data.keys() & {"start", "interval"} and not (program and program.is_linear):
+    if "start" in problem.data and not (program and program.is_linear):
         usual = (*_ITERATIVE, *usual)
     return [name for name in dict.fromkeys(usual) if name in family_ids()]
 

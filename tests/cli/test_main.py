@@ -54,6 +54,12 @@ def test_bad_input_exits_with_2_and_a_mend(exopt, arguments, words):
     assert result.stdout == ""
 
 
+def test_a_file_given_as_the_output_folder_is_named_as_such(exopt):
+    exopt("init")
+    result = exopt("build", "exam.toml", "--no-pdf", "-o", "roster.csv", status=2)
+    assert "a file stands where a folder goes" in result.stderr
+
+
 def test_init_draws_a_fresh_seed_and_overwrites_nothing(exopt):
     Path("roster.csv").write_text("mine")
     exopt("init")
@@ -108,6 +114,7 @@ def test_generate_writes_a_pdf(exopt):
         ("max x1 + x2; x1 - x2 <= 1; x1, x2 >= 0", "unbounded", None),
         ("min x^2 + y^2; x + y >= 2", "optimal", "2"),
         ("min x^2 + y^2 - 2x", "optimal", "-1"),
+        ("min |x - 1| + 2|x + 3|", "optimal", "4"),
         ("matrix = [[1, -1], [-1, 1]]", "optimal", "0"),
         ("costs = [[1, 5], [4, 2]]", "optimal", "3"),
         ("costs = [[1, 5], [4, 2]]\nsupply = [2, 1]\ndemand = [1, 2]", "optimal", "8"),
@@ -117,6 +124,11 @@ def test_solve_picks_a_method_that_fits(exopt, problem, status, value):
     solved = json.loads(exopt("solve", "-", "--json", stdin=problem).stdout)
     assert (solved["status"], solved["value"]) == (status, value)
     assert "Solution" in exopt("solve", "-", stdin=problem).stdout
+
+
+def test_solve_never_drops_an_interval(exopt):
+    result = exopt("solve", "-", stdin="min x^2 + y^2\n@interval = [1, 3]", status=2)
+    assert "line-search" in result.stderr
 
 
 def test_solve_names_a_method_that_fits_when_told_one_that_does_not(exopt):
