@@ -20,7 +20,8 @@ from exopt.core.polynomial import Polynomial
 from exopt.core.program import Program
 from exopt.solvers.certificates.closed_tree import Branching, ClosedTree, IntegerRay, Leaf
 from exopt.solvers.certificates.linear import Unbounded
-from exopt.solvers.lattice_search import LatticeSearch, primitive
+from exopt.solvers.lattice_search import LatticeSearch
+from exopt.solvers.linear_algebra import primitive
 from exopt.solvers.program_search import ProgramSearch
 from exopt.solvers.tree_search import (
     PRINTED_NODES,

@@ -20,8 +20,8 @@ from exopt.core.numbers import ZERO, Exact, Interval, Matrix, Vector
 from exopt.core.polynomial import Polynomial, degree_of
 from exopt.core.problem import Problem
 from exopt.core.program import indexed
-from exopt.solvers.definiteness import Definiteness, classify, expanded_determinant, quadratic_form
-from exopt.solvers.linear_algebra import identity, transpose
+from exopt.solvers.definiteness import Definiteness, classify, quadratic_form
+from exopt.solvers.linear_algebra import expanded_determinant, identity, transpose
 from exopt.solvers.objective import MAX_VARIABLES, Objective, objective_of
 from exopt.solvers.real_roots import coefficients, order_key, real_roots, sign
 

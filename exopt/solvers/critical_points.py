@@ -26,8 +26,8 @@ from exopt.solvers.beyond_hessian import (
     settle,
 )
 from exopt.solvers.critical_system import Point, StationarySystemStep, solve_stationary
-from exopt.solvers.definiteness import expanded_determinant
 from exopt.solvers.enclosure import Undefined
+from exopt.solvers.linear_algebra import expanded_determinant
 from exopt.solvers.objective import Objective, objective_of
 from exopt.solvers.real_roots import sign, tidy
 

@@ -13,10 +13,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
-from math import gcd, lcm
 from typing import Literal, TypeAlias
 
-from exopt.core.numbers import ONE, Exact, Vector, dot, vector
+from exopt.core.numbers import ONE, Vector, dot, vector
 from exopt.solvers.linear_algebra import (
     Row,
     Rows,
@@ -26,6 +25,7 @@ from exopt.solvers.linear_algebra import (
     moved,
     null_space,
     particular_solution,
+    primitive,
     scaled,
 )
 
@@ -73,24 +73,8 @@ def leading_minors(S: Rows) -> Vector:
     return tuple(determinant([row[:k] for row in S[:k]]) for k in range(1, len(S) + 1))
 
 
-def expanded_determinant(M: Sequence[Sequence[Exact]]) -> Exact:
-    """Along the first row, with no division: the entries may be polynomials or radicals."""
-    if not M:
-        return ONE
-    return sum(
-        (-1) ** j * entry * expanded_determinant([[*row[:j], *row[j + 1 :]] for row in M[1:]])
-        for j, entry in enumerate(M[0])
-    )
-
-
 def quadratic_form(S: Rows, v: Row) -> Fraction:
     return dot(v, apply(S, v))
-
-
-def primitive(v: Row) -> Vector:
-    """The positive multiple of v ≠ 0 whose entries are coprime integers."""
-    multiple = lcm(*(entry.denominator for entry in v))
-    return scaled(Fraction(multiple, gcd(*(int(entry * multiple) for entry in v))), v)
 
 
 def gauss_squares(S: Rows) -> tuple[Square, ...]:

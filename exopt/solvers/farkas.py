@@ -19,8 +19,7 @@ from exopt.core.numbers import ONE, ZERO, Vector, dot
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import REVERSED, Constraint, Program, Relation
 from exopt.solvers.certificates.linear import Infeasible, Optimal
-from exopt.solvers.definiteness import primitive
-from exopt.solvers.linear_algebra import inverse, row_reduce, transpose
+from exopt.solvers.linear_algebra import inverse, primitive, row_reduce, transpose
 from exopt.solvers.lp import solve_lp
 
 # A solution is first sought as a student would, and the simplex method is the last resort.

@@ -19,8 +19,7 @@ from exopt.core.numbers import ONE, ZERO, Vector, dot
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import Constraint, Program
 from exopt.solvers.certificates.linear import Infeasible, Optimal, Unbounded, is_feasible
-from exopt.solvers.definiteness import primitive
-from exopt.solvers.linear_algebra import apply, transpose
+from exopt.solvers.linear_algebra import apply, primitive, transpose
 from exopt.solvers.lp import solve_lp
 
 

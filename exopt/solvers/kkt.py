@@ -13,6 +13,7 @@ qualified. Source: Bazaraa, Sherali and Shetty, Nonlinear Programming, chapters 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 
 from exopt.core.errors import InputError
 from exopt.core.exercise import Certificate, Solution
@@ -31,15 +32,16 @@ from exopt.solvers.active_sets import (
 )
 from exopt.solvers.certificates.kkt import (
     BestCandidate,
+    ConvexContradiction,
     ConvexLagrangian,
     ConvexOptimum,
     EndlessDescent,
 )
 from exopt.solvers.certificates.linear import Infeasible
-from exopt.solvers.definiteness import primitive
 from exopt.solvers.existence import existence
 from exopt.solvers.lagrangian import CONVEX, Curvature, Lagrangian, Values, convexity, curvature
 from exopt.solvers.lemke import kkt_point
+from exopt.solvers.linear_algebra import primitive
 from exopt.solvers.lp import solve_lp
 from exopt.solvers.real_roots import order_key, sign
 
@@ -74,6 +76,15 @@ class QualificationCheck:
 class ContradictoryRows:
     weights: Vector  # their sum of the functions g and h is the positive constant `total`
     total: Fraction
+
+
+@dataclass(frozen=True)
+class PositiveCombination:
+    weights: Vector
+    total: Polynomial  # their sum of the functions g and h: a convex quadratic
+    curvature: Curvature
+    x: Vector  # where it is least
+    least: Fraction
 
 
 @dataclass(frozen=True)
@@ -121,7 +132,12 @@ def solve_kkt(program: Program, convention: str = "plus", minimise: bool = False
     details = KktDetails(L, tuple(try_active_set(L, active) for active in active_sets(L)))
     if convex and details.points:
         return _sufficient(details, convex, _shown(details))
-    return _compared(details)
+    try:
+        return _compared(details)
+    except InputError:
+        if refuted := curved_contradiction(L):
+            return refuted
+        raise
 
 
 def beyond_proof(L: Lagrangian) -> str | None:
@@ -136,7 +152,7 @@ def beyond_proof(L: Lagrangian) -> str | None:
             f"it is not a convex quadratic program, so every active set must be solved; keep to "
             f"{most} variables, {most} equalities and {most} inequalities, signs included"
         )
-    if convex or existence(L) or contradiction(L):
+    if convex or existence(L) or contradiction(L) or curved_contradiction(L):
         return None
     return (
         "it is not convex, and neither a coercive objective nor a bounded feasible set proves "
@@ -253,6 +269,33 @@ def contradiction(L: Lagrangian) -> Solution | None:
     whole = primitive(weights)
     step = ContradictoryRows(whole, dot(whole, (row.function.constant for row in L.rows)))
     return Solution("infeasible", (step,), Infeasible(y), details=KktDetails(L))
+
+
+def curved_contradiction(L: Lagrangian) -> Solution | None:
+    """The solution `infeasible`, if one convex quadratic constraint fails on all the affine ones.
+
+    The multipliers of its least value there are the weights of a sum that is positive everywhere.
+    """
+    for row, s in product(L.rows, (1, -1)):
+        g = s * row.function
+        if g.degree != 2 or (s < 0 and not row.equality):
+            continue
+        if (curved := curvature(g, L.names)).found.nature not in CONVEX:
+            continue
+        found = solve_kkt(replace(_affine_part(L), sense="min", objective=g))
+        if found.x is None or found.multipliers is None or found.value <= 0:
+            continue
+        given = iter(found.multipliers)
+        weights = tuple(
+            next(given) if other.function.degree <= 1 else Fraction(s * (other is row))
+            for other in L.rows
+        )
+        total = sum((w * r.function for w, r in zip(weights, L.rows, strict=True)), Polynomial())
+        x = tuple(found.x.values())
+        step = PositiveCombination(weights, total, curved, x, found.value)
+        proof = ConvexContradiction(weights, x)
+        return Solution("infeasible", (step,), proof, details=KktDetails(L))
+    return None
 
 
 def _endless(L: Lagrangian, convex: ConvexProgram) -> Solution:

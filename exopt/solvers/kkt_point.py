@@ -18,10 +18,9 @@ from exopt.core.polynomial import Polynomial
 from exopt.core.program import Program, Relation
 from exopt.solvers.active_sets import linear_solution
 from exopt.solvers.certificates.kkt import ConvexOptimum, FirstOrderPoint, RefutedPoint
-from exopt.solvers.definiteness import primitive
 from exopt.solvers.kkt import ConvexProgram, KktDetails, optimum
 from exopt.solvers.lagrangian import Lagrangian, convexity
-from exopt.solvers.linear_algebra import particular_solution, rank
+from exopt.solvers.linear_algebra import particular_solution, primitive, rank
 from exopt.solvers.lp import solve_lp
 
 Verdict: TypeAlias = Literal["satisfied", "infeasible", "no-multipliers", "wrong-sign"]

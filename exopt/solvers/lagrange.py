@@ -32,18 +32,19 @@ from exopt.solvers.certificates.kkt import (
     EndlessDescent,
     StationaryPoints,
 )
-from exopt.solvers.definiteness import classify, primitive
+from exopt.solvers.definiteness import classify
 from exopt.solvers.existence import MinimumExists, existence
 from exopt.solvers.kkt import (
     QualificationCheck,
     best_points,
     best_proof,
     contradiction,
+    curved_contradiction,
     descent_ray,
     optimum,
 )
-from exopt.solvers.lagrangian import Lagrangian, Values, expansion
-from exopt.solvers.linear_algebra import apply, transpose
+from exopt.solvers.lagrangian import Lagrangian, Values
+from exopt.solvers.linear_algebra import apply, expanded_determinant, primitive, transpose
 from exopt.solvers.real_roots import sign, tidy
 
 Nature: TypeAlias = Literal["minimum", "maximum", "neither", "inconclusive"]
@@ -86,7 +87,7 @@ class LagrangeDetails:
 def solve_lagrange(program: Program, convention: str = "plus") -> Solution:
     """The status is `undecided` when only the local natures are proved."""
     L = Lagrangian.of(program, convention)
-    if refuted := contradiction(L):
+    if refuted := contradiction(L) or curved_contradiction(L):
         return replace(refuted, details=LagrangeDetails(L))
     system = try_active_set(L, ())
     if system.outcome != "listed":
@@ -133,7 +134,7 @@ def second_order(L: Lagrangian, point: KktCandidate) -> SecondOrderTest:
     tangents = tangent_basis(normals)
     reduced = tuple(tuple(_form(hessian, u, v) for v in tangents) for u in tangents)
     sizes = range(1, len(reduced) + 1)
-    minors = tuple(tidy(expansion([row[:k] for row in reduced[:k]])) for k in sizes)
+    minors = tuple(tidy(expanded_determinant([row[:k] for row in reduced[:k]])) for k in sizes)
     signs = [sign(minor) for minor in minors]
     nature: Nature = "neither" if signs and signs[-1] else "inconclusive"
     if signs and all(s == 1 for s in signs):
@@ -151,7 +152,7 @@ def tangent_basis(A: Sequence[Values]) -> tuple[Values, ...]:
     """A basis of Ad = 0 by Cramer's rule, which divides no radical; empty if A loses rank."""
 
     def minor(columns: Sequence[int]) -> Exact:
-        return tidy(expansion([[row[j] for j in columns] for row in A]))
+        return tidy(expanded_determinant([[row[j] for j in columns] for row in A]))
 
     size = len(A[0])
     basic = next((c for c in combinations(range(size), len(A)) if sign(minor(c))), None)

@@ -13,7 +13,6 @@ Optimization, chapter 12.
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 from typing import Any, TypeAlias
@@ -22,6 +21,7 @@ from exopt.core.numbers import Exact, Matrix
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import Program
 from exopt.solvers.definiteness import Definiteness, classify
+from exopt.solvers.linear_algebra import expanded_determinant
 from exopt.solvers.real_roots import sign, tidy
 
 Values: TypeAlias = tuple[Exact, ...]  # rationals or radicals
@@ -188,22 +188,10 @@ def convexity(L: Lagrangian) -> tuple[Curvature, ...] | None:
     return found if all(each.found.nature in CONVEX for each in found) else None
 
 
-def expansion(A: Sequence[Sequence[Any]]) -> Any:
-    """A small determinant without division, so that entries may be polynomials or radicals."""
-    if len(A) <= 1:
-        return A[0][0] if A else Fraction(1)
-    total = A[0][0] * 0
-    for j, entry in enumerate(A[0]):
-        if entry:
-            term = entry * expansion([[*row[:j], *row[j + 1 :]] for row in A[1:]])
-            total = total - term if j % 2 else total + term
-    return total
-
-
 def maximal_minors(A: Sequence[Sequence[Any]]) -> Iterable[Any]:
     """They all vanish exactly when the rows are dependent."""
     for columns in combinations(range(len(A[0])), len(A)):
-        yield expansion([[row[j] for j in columns] for row in A])
+        yield expanded_determinant([[row[j] for j in columns] for row in A])
 
 
 def continuous_misfit(program: Program | None) -> str | None:

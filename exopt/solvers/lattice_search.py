@@ -20,22 +20,24 @@ from functools import cached_property
 from itertools import count, permutations
 from math import floor
 
-from exopt.core.numbers import ONE, ZERO, Matrix, Vector, dot, vector
+from exopt.core.numbers import ZERO, Matrix, Vector, dot, vector
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import Constraint, Program
 from exopt.solvers.linear_algebra import (
     apply,
+    common_step,
     identity,
     inverse,
     moved,
     null_space,
     particular_solution,
+    primitive,
     product,
     scaled,
     transpose,
 )
 from exopt.solvers.lp import solve_lp
-from exopt.solvers.program_search import ProgramSearch, common_step, distance_to_integer
+from exopt.solvers.program_search import ProgramSearch, distance_to_integer
 from exopt.solvers.tree_search import Bounds, Relaxed, Split
 
 
@@ -71,11 +73,6 @@ def _shortened(vectors: Matrix) -> Matrix:
             if quotient := round(dot(basis[i], basis[j]) / dot(basis[j], basis[j])):
                 basis[i], changed = moved(basis[i], -quotient, basis[j]), True
     return tuple(basis)
-
-
-def primitive(values: Vector) -> Vector:
-    """The shortest integer vector in the same direction."""
-    return scaled(1 / (common_step(values) or ONE), values)
 
 
 def _flat_cone(program: Program) -> tuple[Matrix, Vector]:

@@ -7,9 +7,10 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from math import gcd, lcm
 from typing import TypeAlias
 
-from exopt.core.numbers import ONE, ZERO, Matrix, Vector, dot
+from exopt.core.numbers import ONE, ZERO, Exact, Matrix, Vector, dot
 
 Row: TypeAlias = Sequence[Fraction]
 Rows: TypeAlias = Sequence[Row]
@@ -39,6 +40,16 @@ def scaled(factor: Fraction | int, x: Row) -> Vector:
 def moved(x: Row, step: Fraction | int, direction: Row) -> Vector:
     """x + step · direction."""
     return tuple(a + step * d if d else a for a, d in zip(x, direction, strict=True))
+
+
+def common_step(values: Row) -> Fraction:
+    """The largest rational of which every value is an integer multiple; 0 if all are zero."""
+    return Fraction(gcd(*(v.numerator for v in values)), lcm(*(v.denominator for v in values)))
+
+
+def primitive(x: Row) -> Vector:
+    """The positive multiple of x whose entries are coprime integers. Zero stays zero."""
+    return scaled(1 / (common_step(x) or ONE), x)
 
 
 def eliminate(A: Rows, row: int, column: int) -> Matrix:
@@ -111,3 +122,15 @@ def determinant(A: Rows) -> Fraction:
         result *= -top[0] if found % 2 else top[0]
         rows = [moved(row[1:], -row[0] / top[0], top[1:]) for row in rows]
     return result
+
+
+def expanded_determinant(A: Sequence[Sequence[Exact]]) -> Exact:
+    """Along the first row, with no division: the entries may be polynomials or radicals."""
+    if len(A) <= 1:
+        return A[0][0] if A else ONE
+    total = A[0][0] * 0
+    for j, entry in enumerate(A[0]):
+        if entry:
+            term = entry * expanded_determinant([[*row[:j], *row[j + 1 :]] for row in A[1:]])
+            total = total - term if j % 2 else total + term
+    return total

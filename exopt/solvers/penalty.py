@@ -20,10 +20,10 @@ from exopt.core.polynomial import Polynomial
 from exopt.core.program import Program, indexed
 from exopt.core.symbolic import as_sympy
 from exopt.solvers.certificates.penalty import PenaltyPath
-from exopt.solvers.definiteness import primitive
 from exopt.solvers.kkt import optimum
-from exopt.solvers.lagrangian import Curvature, Lagrangian, Values, curvature, expansion
+from exopt.solvers.lagrangian import Curvature, Lagrangian, Values, curvature
 from exopt.solvers.lemke import kkt_point
+from exopt.solvers.linear_algebra import expanded_determinant, primitive
 from exopt.solvers.real_roots import coefficients, count_roots, divide, from_coefficients
 from exopt.solvers.stationary_system import solved_for
 
@@ -120,10 +120,12 @@ def cramer(
     A = [p.gradient(names) for p in equations]
     b = [-p.substitute(dict.fromkeys(names, 0)) for p in equations]
     tops = [
-        expansion([(*row[:j], value, *row[j + 1 :]) for row, value in zip(A, b, strict=True)])
+        expanded_determinant(
+            [(*row[:j], value, *row[j + 1 :]) for row, value in zip(A, b, strict=True)]
+        )
         for j in range(len(A))
     ]
-    return tops, expansion(A)
+    return tops, expanded_determinant(A)
 
 
 def _in_zone(L: Lagrangian, rows: tuple[int, ...]) -> ExteriorPath | None:

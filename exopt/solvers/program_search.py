@@ -13,12 +13,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
-from math import floor, gcd, lcm
+from math import floor
 
 from exopt.core.numbers import ONE, ZERO, Vector, dot
 from exopt.core.program import Constraint, Program, Sense
 from exopt.solvers.boxes import dichotomy
-from exopt.solvers.linear_algebra import rank
+from exopt.solvers.linear_algebra import common_step, rank
 from exopt.solvers.lp import solve_lp
 from exopt.solvers.tree_search import Bounds, Range, Relaxed, Search, Split
 
@@ -32,11 +32,6 @@ def integer(program: Program) -> Program:
 
 def binary(program: Program) -> Program:
     return replace(integer(program), binaries=frozenset(program.variables))
-
-
-def common_step(values: Sequence[Fraction]) -> Fraction:
-    """The largest rational of which every value is an integer multiple; 0 if all are zero."""
-    return Fraction(gcd(*(v.numerator for v in values)), lcm(*(v.denominator for v in values)))
 
 
 def distance_to_integer(value: Fraction) -> Fraction:

@@ -17,7 +17,7 @@ from typing import Literal
 from exopt.core.errors import InputError
 from exopt.core.numbers import ONE, ZERO, Exact, Vector, is_symbolic, simplest
 from exopt.core.polynomial import Polynomial
-from exopt.solvers.definiteness import primitive
+from exopt.solvers.linear_algebra import primitive
 
 MAX_DEGREE = 32
 MAX_BITS = 400

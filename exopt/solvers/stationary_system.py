@@ -12,9 +12,8 @@ from typing import Literal
 
 from exopt.core.polynomial import Polynomial
 from exopt.solvers.active_sets import active_system
-from exopt.solvers.definiteness import primitive
-from exopt.solvers.lagrangian import Lagrangian, Values, expansion
-from exopt.solvers.linear_algebra import inverse
+from exopt.solvers.lagrangian import Lagrangian, Values
+from exopt.solvers.linear_algebra import expanded_determinant, inverse, primitive
 from exopt.solvers.polynomial_system import Unsolved, real_solutions
 
 
@@ -47,7 +46,7 @@ def first_move(L: Lagrangian, active: Sequence[int]) -> FirstMove:
         point = L.program.point(x)
         return FirstMove("substitution", x, tuple(p.substitute(point) for p in system[size:]))
     if len(rows) == size - 1:
-        p = expansion([L.objective.gradient(L.names), *(L.jacobian[i] for i in rows)])
+        p = expanded_determinant([L.objective.gradient(L.names), *(L.jacobian[i] for i in rows)])
         if p.degree:
             terms = p.ordered_terms(L.names)
             scale = abs(primitive([c for _, c in terms])[0]) / terms[0][1]

@@ -24,7 +24,7 @@ from exopt.core.numbers import ONE, ZERO, Matrix, Vector, vector
 from exopt.core.program import Sense
 from exopt.solvers.certificates.tour import ArcBranching, TourLeaf, TourTree
 from exopt.solvers.hungarian import Assigned, has_one_assignment, hungarian
-from exopt.solvers.program_search import common_step
+from exopt.solvers.linear_algebra import common_step
 from exopt.solvers.tree_search import (
     PRINTED_NODES,
     Bounds,

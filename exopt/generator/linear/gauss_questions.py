@@ -23,9 +23,8 @@ from exopt.core.kinds import ChoiceKind, Field, MatrixKind, NumberKind, StepsKin
 from exopt.core.numbers import Matrix, Vector, dot
 from exopt.core.problem import Problem
 from exopt.core.program import indexed
-from exopt.solvers.definiteness import primitive
 from exopt.solvers.gauss import Place, Reduction, read_matrix
-from exopt.solvers.linear_algebra import eliminate, moved, scaled
+from exopt.solvers.linear_algebra import eliminate, moved, primitive, scaled
 from exopt.solvers.real_roots import tidy
 
 

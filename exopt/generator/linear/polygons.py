@@ -9,7 +9,7 @@ from math import gcd
 from exopt.core.numbers import Vector, dot, vector
 from exopt.core.program import Program, Relation, Sense
 from exopt.generator.seeding import Random
-from exopt.solvers.definiteness import primitive
+from exopt.solvers.linear_algebra import primitive
 
 # Normals of edges, anticlockwise. Neighbours differ enough for a corner to show on a sketch.
 NORMALS = ((1, 0), (4, 1), (3, 1), (2, 1), (3, 2), (1, 1), (2, 3), (1, 2), (1, 3), (1, 4), (0, 1))

@@ -19,7 +19,7 @@ from exopt.generator.unconstrained.functions import (
 )
 from exopt.solvers.critical_points import CriticalStudy, second_order_test
 from exopt.solvers.critical_system import Point
-from exopt.solvers.definiteness import expanded_determinant
+from exopt.solvers.linear_algebra import expanded_determinant
 from exopt.solvers.objective import Objective
 from exopt.solvers.polynomial_system import Unsolved, real_solutions
 from exopt.solvers.real_roots import order_key, sign, tidy

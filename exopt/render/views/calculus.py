@@ -9,11 +9,11 @@ from exopt.core.polynomial import Polynomial
 from exopt.core.program import indexed
 from exopt.render.views import tex
 from exopt.solvers.beyond_hessian import CompletedSquare, lowest_term
-from exopt.solvers.definiteness import Square, leading_minors, primitive
+from exopt.solvers.definiteness import Square, leading_minors
 from exopt.solvers.elimination import by_hand
 from exopt.solvers.gradient import characteristic_polynomial, square_root
 from exopt.solvers.line_search import fibonacci
-from exopt.solvers.linear_algebra import determinant, moved, scaled
+from exopt.solvers.linear_algebra import determinant, moved, primitive, scaled
 from exopt.solvers.objective import Objective, rounded
 from exopt.solvers.real_roots import (
     Unsolved,
