@@ -18,6 +18,7 @@ from exopt.generator.linear import planting
 from exopt.generator.seeding import Random
 from exopt.solvers.certificates.linear import Infeasible, Optimal, Unbounded, is_feasible
 from exopt.solvers.certificates.lp_duality import DualPair, Status
+from exopt.solvers.linear_algebra import moved
 from exopt.solvers.lp import solve_lp
 from exopt.solvers.lp_duality import dual_program
 
@@ -80,9 +81,18 @@ def _feasible_points(rng: Random, program: Program, lp: Solution, count: int) ->
     return [tuple(plain.values())] if plain else list(found.values())
 
 
+def _off_optimum(program: Program, lp: Solution, x: Vector) -> Vector:
+    """The feasible point x or, if it is optimal, a worse one. They may all be optimal, though."""
+    if program.value(x) != lp.value:
+        return x
+    worst = _status(solve_lp(replace(program, sense="min" if program.sense == "max" else "max")))
+    assert isinstance(worst, Optimal | Unbounded)
+    return moved(x, 1, worst.ray) if isinstance(worst, Unbounded) else worst.x
+
+
 def _dual_points(rng: Random, dual: Program, lp: Solution) -> Matrix:
     """Two feasible points, and an infeasible one that seems to give a better bound."""
-    feasible = _feasible_points(rng, dual, lp, 2)
+    feasible = [_off_optimum(dual, lp, y) for y in _feasible_points(rng, dual, lp, 2)]
     proof, way = _status(lp), 1 if dual.sense == "max" else -1
     centre = (ZERO,) * len(dual.c) if isinstance(proof, Infeasible) else proof.x
     for y in _near(rng, centre):
@@ -112,6 +122,9 @@ def solve(problem: Problem, settings: Settings) -> Solution:
             raise InputError("'primal' is not feasible, and so bounds nothing; give a feasible one")
     else:
         x = next(iter(_feasible_points(rng, program, lp, 1)), None)
+        # A drawn program that offers nothing but its optimum is refused by `suits` instead.
+        if x and not settings.cases:
+            x = _off_optimum(program, lp, x)
     bounds = WeakDuality(
         x, points, tuple(map(dual.is_feasible, points)), tuple(map(dual.value, points))
     )

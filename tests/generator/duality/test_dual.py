@@ -1,3 +1,5 @@
+from fractions import Fraction as F
+
 import pytest
 from hypothesis import assume, given, settings
 
@@ -76,6 +78,27 @@ def test_the_points_chosen_do_not_give_the_optimum_away():
     exercise = posed("dual", SQUARE.split("@")[0])
     found = key(exercise)
     assert int(found["lower"]) < 18 < int(found["upper"])
+
+
+@pytest.mark.parametrize(
+    "text, optimum",
+    [
+        ("min x + y; 3x + 3y >= 1; 3x + 3y <= 2; x, y >= 0", F(1, 3)),
+        ("min x + y; 7x - 7y = 1; x, y >= 0", F(1, 7)),
+        ("max x + 3y; 7x + 7y = 1; x, y >= 0", F(3, 7)),
+    ],
+)
+def test_nor_do_they_when_no_integer_point_is_feasible(text, optimum):
+    exercise = posed("dual", text)
+    found = key(exercise)
+    assert F(found["lower"]) < optimum < F(found["upper"])
+    assert corrige(exercise)
+
+
+def test_a_dual_without_integer_points_is_not_given_at_its_optimum():
+    # The dual is min y1 + y2 under 7y1 - 7y2 = 1, whose optimum is 1/7.
+    exercise = posed("dual", "max x; 7x <= 1; -7x <= 1; x libre")
+    assert F(key(exercise)["upper"]) > F(1, 7)
 
 
 def test_an_infeasible_primal_point_is_refused():
