@@ -5,9 +5,12 @@ import pytest
 from hypothesis import assume, given, settings
 
 from exopt.core.errors import InputError
+from exopt.core.exercise import LEVELS
 from exopt.core.polynomial import Polynomial
 from exopt.core.problem import Problem
-from exopt.generator.duality.sensitivity import STUDIES, misfit
+from exopt.generator.draw import draw_exercise, make_settings
+from exopt.generator.duality.sensitivity import FAMILY, STUDIES, misfit
+from exopt.generator.seeding import Random
 from exopt.solvers.lp import solve_lp
 from tests.generator.own_problems import corrige, key, marked, posed, refuses, verdicts
 from tests.solvers.linear_cases import awkward_programs, highs
@@ -107,3 +110,23 @@ def test_agrees_with_highs_as_the_data_move(program):
             changed = replace(program, objective=program.objective + change)
             assert changed.objective.at(exercise.solution.x) == pytest.approx(highs(changed)[1])
     assert corrige(exercise)
+
+
+@pytest.mark.parametrize("sense", ["max", "min"])
+@pytest.mark.parametrize("level", LEVELS)
+def test_a_cost_range_is_exactly_where_highs_keeps_the_optimum(level, sense):
+    """These vertices are not degenerate, so a point and its basis stop being best at once."""
+    drawn = draw_exercise(FAMILY, make_settings(FAMILY, level), Random(sense)).problem.program
+    program = drawn if sense == "max" else replace(drawn, sense="min", objective=-drawn.objective)
+    for name in program.variables:
+        exercise = posed("sensitivity", Problem(program, {"variable": name}))
+        interval = next(q.answer for q in exercise.questions if q.id == "c-range")
+        own = program.c[program.variables.index(name)]
+
+        def stays_best(cost, name=name, own=own, x=exercise.solution.x):
+            objective = program.objective + (cost - own) * Polynomial.variable(name)
+            return objective.at(x) == pytest.approx(highs(replace(program, objective=objective))[1])
+
+        for end, way in ((interval.low, -1), (interval.high, 1)):
+            assert stays_best(own + 1000 * way if end is None else end)
+            assert end is None or not stays_best(end + F(way, 20))
