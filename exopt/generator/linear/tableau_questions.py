@@ -147,7 +147,7 @@ class FinalValues:
             check = Satisfies(partial(is_optimum, program, self.solution.value), tuple(others))
         mistakes = (
             Recognised("min-max-confused", self._opposite_optimum),
-            Replayed("rows-read-in-order", self._rows_in_order),
+            self._misread("rows-read-in-order", self._rows_in_order, self.point),
             Recognised("non-basic-value", self._non_basic_value),
         )
         return Question("x", kind, x, points, check, self.follows(self.point), mistakes)
@@ -158,7 +158,7 @@ class FinalValues:
         follows += self.follows(lambda tableau: self.form.program.value(self.point(tableau)))
         mistakes: tuple[Mistake, ...] = ()
         if value:
-            own = Replayed("minus-z", lambda work: -self.read_by(work).value)
+            own = self._misread("minus-z", lambda t: -t.value, lambda t: t.value)
             mistakes = (Predictable("minus-z", -value), own)
         return Question("z", NumberKind(), value, points, follows=follows, mistakes=mistakes)
 
@@ -173,20 +173,31 @@ class FinalValues:
             check = Satisfies(partial(is_dual_optimum, program, self.solution.value))
         mistakes: tuple[Mistake, ...] = (
             *([Predictable("dual-sign", tuple(-v for v in y))] if any(y) else []),
-            Replayed("dual-sign", lambda work: tuple(-v for v in read(self.read_by(work)))),
-            Replayed("dual-columns", partial(self._first_columns, 1)),
-            Replayed("dual-columns", partial(self._first_columns, -1)),
-            Replayed("slacks-for-duals", self._slack_values),
+            self._misread("dual-sign", lambda t: tuple(-v for v in read(t)), read),
+            self._misread("dual-columns", partial(self._first_columns, 1), read),
+            self._misread("dual-columns", partial(self._first_columns, -1), read),
+            self._misread("slacks-for-duals", self._slack_values, read),
         )
         return Question("y", kind, y, points, check, self.follows(read), mistakes)
+
+    def _misread(
+        self, name: str, wrong: Callable[[Tableau], Any], right: Callable[[Tableau], Any]
+    ) -> Replayed:
+        """A slip is only named where it differs from the right reading of the same tableau."""
+
+        def replay(work: Work) -> Any:
+            tableau = self.read_by(work)
+            return None if wrong(tableau) == right(tableau) else wrong(tableau)
+
+        return Replayed(name, replay)
 
     def _opposite_optimum(self, work: Work, given: Vector) -> Mapping[str, Any] | None:
         tableau, sense = self.read_by(work), self.form.program.sense
         stopped = gains(tableau, sense) and not gains(tableau, "min" if sense == "max" else "max")
         return {"sense": sense} if stopped and given == self.point(tableau) else None
 
-    def _rows_in_order(self, work: Work) -> Vector:
-        values = [row[-1] for row in self.read_by(work).rows]
+    def _rows_in_order(self, tableau: Tableau) -> Vector:
+        values = [row[-1] for row in tableau.rows]
         size = len(self.form.program.variables)
         return tuple([*values, *[ZERO] * size][:size])
 
@@ -197,10 +208,10 @@ class FinalValues:
         outside = set(tableau.columns) - set(tableau.basis)
         return {"values": wrong} if wrong and set(wrong) <= outside else None
 
-    def _first_columns(self, sign: int, work: Work) -> Vector:
-        costs = self.read_by(work).objective[: len(self.form.slacks)]
+    def _first_columns(self, sign: int, tableau: Tableau) -> Vector:
+        costs = tableau.objective[: len(self.form.slacks)]
         return tuple(sign * cost for cost in costs)
 
-    def _slack_values(self, work: Work) -> Vector:
-        values = self.read_by(work).basic_solution()
+    def _slack_values(self, tableau: Tableau) -> Vector:
+        values = tableau.basic_solution()
         return tuple(values.get(name or "", ZERO) for name in self.form.slacks)

@@ -7,7 +7,7 @@ from exopt.core.exercise import LEVELS, PIVOT_RULES
 from exopt.generator.draw import draw_exercise, make_settings
 from exopt.generator.registry import get_family
 from exopt.generator.seeding import Random
-from tests.generator.own_problems import corrige, marked, posed, verdicts
+from tests.generator.own_problems import corrige, key, marked, posed, verdicts
 from tests.solvers.linear_cases import highs
 
 SIMPLEX = get_family("simplex")
@@ -70,3 +70,10 @@ def test_a_long_trace_is_summarised():
 def test_an_infeasible_origin_is_refused():
     with pytest.raises(InputError, match="feasible first basis"):
         posed("simplex", "max x;x >= 1;x <= 2;x >= 0")
+
+
+def test_the_right_reading_of_an_unfinished_tableau_is_no_misreading():
+    exercise = posed("simplex", "max 3x1 + 2x2; x1 + x2 <= 4; x1 <= 3; x1, x2 >= 0")
+    results = marked(exercise, tableaux=key(exercise)["tableaux"][:1], z="0", y="(0 ; 0)")
+    assert [results[name].verdict for name in ("z", "y")] == ["wrong", "wrong"]
+    assert [results[name].mistake for name in ("z", "y")] == [None, None]
