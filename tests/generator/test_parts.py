@@ -49,3 +49,7 @@ def test_the_model_is_printed_only_when_the_teacher_asks():
 def test_an_impossible_list_is_refused(ids):
     with pytest.raises(InputError, match="part"):
         drawn(ids)
+
+
+def test_a_model_that_later_parts_use_has_its_order_and_scale_imposed():
+    assert "dans l’ordre de l’énoncé, tableau d’abord, sans en simplifier" in subject(drawn(EXAM))
