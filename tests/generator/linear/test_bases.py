@@ -97,3 +97,15 @@ def test_agrees_with_highs(program):
     assert (exercise.solution.status, exercise.solution.value) == (status, pytest.approx(value))
     assert any(choice.feasible for choice in exercise.solution.steps) == (status != "infeasible")
     assert corrige(exercise)
+
+
+@pytest.mark.parametrize(
+    "text, proof",
+    [
+        ("max 2x + y; x + y <= 3; x - y >= -1; x, y >= 0", "(2 ; 0), donne 2x + 2y ≤ 6."),
+        ("min 2x + 3y; x + y >= 3; x - y <= 5; x, y >= 0", "(2 ; 0), donne 2x + 2y ≥ 6."),
+        ("min x + y; x - y <= 5; x, y >= 0", "z ≥ 0 sur tout le domaine"),
+    ],
+)
+def test_the_best_basis_is_proved_optimal(text, proof):
+    assert proof in corrige(posed("bases", text))
