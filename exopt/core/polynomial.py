@@ -90,6 +90,13 @@ class Polynomial:
         kept = {name: Polynomial.variable(name) for name in self.variables}
         return Polynomial.of(self.at({**kept, **values}))
 
+    def along(
+        self, names: Iterable[str], x: Iterable[Fraction], direction: Iterable[Fraction], t: str
+    ) -> "Polynomial":
+        """p(x + t · direction), in the variable named t."""
+        moves = zip(names, x, direction, strict=True)
+        return Polynomial.of(self.at({n: Polynomial.linear([d], [t], a) for n, a, d in moves}))
+
     def derivative(self, name: str) -> "Polynomial":
         terms = {}
         for monomial, coefficient in self.terms.items():

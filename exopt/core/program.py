@@ -132,6 +132,10 @@ class Program:
             if sign != "free"
         )
 
+    def rows_and_signs(self) -> tuple[Constraint, ...]:
+        """For methods in which a sign constraint is a row like any other."""
+        return (*self.constraints, *self.sign_constraints())
+
     def with_constraints(self, *rows: Constraint) -> "Program":
         return replace(self, constraints=(*self.constraints, *rows))
 

@@ -85,7 +85,7 @@ def behaviour(objective: Objective, side: int) -> Coercive | Escape | None:
         special = []
     origin = vector([0] * len(objective.names))
     for direction in (*special, *_directions(len(origin))):
-        profile = _profile(objective, origin, direction)
+        profile = objective.f.along(objective.names, origin, direction, TIME)
         if profile.degree and side * profile.ordered_terms()[0][1] < 0:
             return Escape(side, direction, profile)
     return None
@@ -137,7 +137,8 @@ def _sign_change(objective: Objective, point: Vector) -> SignChange | None:
     kernel = classify(objective.hessian_at(point)).null
     seen: dict[str, tuple[Vector, Polynomial]] = {}
     for direction in (*([kernel] if kernel else []), *_directions(len(point))):
-        if delta := _profile(objective, point, direction) - objective.value(point):
+        profile = objective.f.along(objective.names, point, direction, TIME)
+        if delta := profile - objective.value(point):
             nature = _nature(delta, None)
             if nature == "saddle":
                 return SignChange(((direction, delta),))
@@ -145,11 +146,6 @@ def _sign_change(objective: Objective, point: Vector) -> SignChange | None:
             if len(seen) == 2:
                 return SignChange(tuple(seen.values()))
     return None
-
-
-def _profile(objective: Objective, point: Vector, direction: Vector) -> Polynomial:
-    line = (Polynomial.linear([d], [TIME], a) for a, d in zip(point, direction, strict=True))
-    return Polynomial.of(objective.f.at(dict(zip(objective.names, line, strict=True))))
 
 
 def _directions(size: int) -> Iterator[Vector]:

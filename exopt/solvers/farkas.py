@@ -67,11 +67,6 @@ class WitnessPoint:
     equations: tuple[tuple[int, Fraction], ...] = ()
 
 
-def all_rows(program: Program) -> tuple[Constraint, ...]:
-    """Here a sign constraint is a row like any other, and has its weight."""
-    return (*program.constraints, *program.sign_constraints())
-
-
 def upper_row(row: Constraint, names: Sequence[str]) -> UpperRow:
     a = row.lhs.coefficients(names)
     if row.relation in (">=", ">"):
@@ -80,7 +75,7 @@ def upper_row(row: Constraint, names: Sequence[str]) -> UpperRow:
 
 
 def upper_rows(program: Program) -> tuple[UpperRow, ...]:
-    return tuple(upper_row(row, program.variables) for row in all_rows(program))
+    return tuple(upper_row(row, program.variables) for row in program.rows_and_signs())
 
 
 def weighted_sum(rows: Rows, y: Sequence[Fraction]) -> UpperRow:

@@ -77,13 +77,10 @@ class GraphicalDetails:
     bounded: bool
 
 
-def borders(program: Program) -> tuple[Constraint, ...]:
-    return (*program.constraints, *program.sign_constraints())
-
-
 def crossings(program: Program) -> dict[Vector, tuple[int, ...]]:
     """Every point where borders meet, with those borders."""
-    lines = [(*row.lhs.coefficients(program.variables), row.rhs) for row in borders(program)]
+    borders = program.rows_and_signs()
+    lines = [(*row.lhs.coefficients(program.variables), row.rhs) for row in borders]
     found: dict[Vector, set[int]] = {}
     for (i, (a, b, c)), (j, (d, e, f)) in combinations(enumerate(lines), 2):
         if det := a * e - b * d:
@@ -154,7 +151,7 @@ def solve_graphically(program: Program) -> Solution:
 
 
 def _normals(program: Program) -> list[Vector]:
-    return [row.lhs.coefficients(program.variables) for row in borders(program)]
+    return [row.lhs.coefficients(program.variables) for row in program.rows_and_signs()]
 
 
 def _endless(program: Program, normal: Vector) -> tuple[Vector, ...]:

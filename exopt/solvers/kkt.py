@@ -283,7 +283,7 @@ def curved_contradiction(L: Lagrangian) -> Solution | None:
         if (curved := curvature(g, L.names)).found.nature not in CONVEX:
             continue
         found = solve_kkt(replace(_affine_part(L), sense="min", objective=g))
-        if found.x is None or found.multipliers is None or found.value <= 0:
+        if found.x is None or found.multipliers is None or not found.value or found.value < 0:
             continue
         given = iter(found.multipliers)
         weights = tuple(
@@ -315,5 +315,4 @@ def _endless(L: Lagrangian, convex: ConvexProgram) -> Solution:
 
 
 def descent_ray(L: Lagrangian, x: Vector, ray: Vector) -> DescentRay:
-    line = (a + d * Polynomial.variable("t") for a, d in zip(x, ray, strict=True))
-    return DescentRay(x, ray, Polynomial.of(L.program.value(line)))
+    return DescentRay(x, ray, L.program.objective.along(L.names, x, ray, "t"))

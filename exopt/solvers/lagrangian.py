@@ -53,7 +53,7 @@ class Lagrangian:
     @staticmethod
     def of(program: Program, convention: str = "plus", minimise: bool = False) -> "Lagrangian":
         """With `minimise`, for a method that only descends, a maximum is always negated."""
-        given = (*program.constraints, *program.sign_constraints())
+        given = program.rows_and_signs()
         kinds = [row.relation == "=" for row in given]
         rows = []
         for index, (row, equality) in enumerate(zip(given, kinds, strict=True)):

@@ -78,7 +78,7 @@ def _shortened(vectors: Matrix) -> Matrix:
 def _flat_cone(program: Program) -> tuple[Matrix, Vector]:
     """A basis of the span of C, and an integer direction in its relative interior."""
     size = len(program.variables)
-    rows = (*program.constraints, *program.sign_constraints())
+    rows = program.rows_and_signs()
     normals = [
         scaled(-1 if row.relation == ">=" else 1, row.lhs.coefficients(program.variables))
         for row in rows

@@ -63,7 +63,7 @@ def dual_program(program: Program, names: Sequence[str]) -> Program:
 
 def broken_rows(program: Program, x: Vector) -> tuple[Constraint, ...]:
     point = program.point(x)
-    rows = (*program.constraints, *program.sign_constraints())
+    rows = program.rows_and_signs()
     return tuple(row for row in rows if not row.holds(point))
 
 

@@ -83,8 +83,8 @@ class Objective:
 
     def along(self, x: Vector, direction: Vector) -> Polynomial:
         """φ(α) = f(x + αd), for a polynomial f."""
-        line = (Polynomial.linear([d], [STEP], a) for a, d in zip(x, direction, strict=True))
-        return Polynomial.of(self.f.at(dict(zip(self.names, line, strict=True))))
+        phi: Polynomial = self.f.along(self.names, x, direction, STEP)
+        return phi
 
 
 def objective_of(problem: Problem) -> Objective:

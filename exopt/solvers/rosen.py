@@ -175,9 +175,7 @@ def largest_step(limits: Sequence[StepLimit]) -> Fraction | None:
 
 
 def restriction(L: Lagrangian, x: Vector, d: Vector) -> Polynomial:
-    alpha = Polynomial.variable("alpha")
-    line = L.program.point(a + entry * alpha for a, entry in zip(x, d, strict=True))
-    return Polynomial.of(L.minimised.at(line))
+    return L.minimised.along(L.names, x, d, "alpha")
 
 
 def free_step(along: Polynomial) -> Fraction | None:

@@ -32,7 +32,7 @@ def pose_point(solution: Solution) -> list[Question]:
 
 
 def _levels_question(L: Lagrangian, test: KktPointTest) -> Question:
-    given = (*L.program.constraints, *L.program.sign_constraints())
+    given = L.program.rows_and_signs()
     pairs = zip(given, test.levels, strict=True)
     unturned = tuple(-level if row.relation == ">=" else level for row, level in pairs)
     mistakes = ask.predictable(test.levels, {"row-not-reversed": unturned})

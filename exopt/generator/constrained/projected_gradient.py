@@ -110,7 +110,7 @@ def _sources(Q: Sequence[Ints], end: Ints, gradient: Ints, normal: Ints) -> list
 def solve(problem: Problem, settings: Settings) -> Solution:
     program = problem.need_program()
     start = problem.vector("start", len(program.variables))
-    for row in (*program.constraints, *program.sign_constraints()):
+    for row in program.rows_and_signs():
         if not row.holds(program.point(start)):
             raise InputError(
                 f"the start ({', '.join(map(str, start))}) breaks the constraint "

@@ -98,7 +98,7 @@ def stationarity_question(L: Lagrangian, points: int) -> Question:
         flips = {L.rows[i].multiplier: -Polynomial.variable(L.rows[i].multiplier) for i in rows}
         return tuple(p.substitute(flips) for p in L.equations)
 
-    given = (*L.program.constraints, *L.program.sign_constraints())
+    given = L.program.rows_and_signs()
     wrong = {
         "row-not-reversed": turned(i for i, row in enumerate(given) if row.relation == ">="),
         "lagrangian-sign": turned(range(len(given))),

@@ -166,7 +166,7 @@ def misfit(problem: Problem) -> str | None:
         return "it is a table, not a system of linear inequalities"
     if not program.is_linear or program.integers:
         return "it is not linear" if not program.is_linear else "it has integer variables"
-    if not program.variables or not 1 <= len(farkas.all_rows(program)) <= MOST_ROWS:
+    if not program.variables or not 1 <= len(program.rows_and_signs()) <= MOST_ROWS:
         return f"it needs from 1 to {MOST_ROWS} constraints, signs included"
     if "bound" in problem.data and not any(program.c):
         return "@bound needs an objective: 'max 2x1 + x2' with '@bound = 7' claims 2x1 + x2 <= 7"

@@ -55,7 +55,7 @@ def _table(rows: Sequence[UpperRow]) -> Matrix:
 
 
 def _rows(program: Program, details: Details) -> Question:
-    answer, written = _table(details.rows), farkas.all_rows(program)
+    answer, written = _table(details.rows), program.rows_and_signs()
     wrong = {
         "row-not-turned": tuple((*r.lhs.coefficients(program.variables), r.rhs) for r in written),
         "right-side-not-turned": tuple(
@@ -156,7 +156,7 @@ def _point(problem: Problem, solution: Solution) -> Question:
     program = problem.need_program()
 
     def broken(on_border: bool, _: Work, x: Vector | None) -> Facts:
-        for index, row in enumerate(farkas.all_rows(program) if x else ()):
+        for index, row in enumerate(program.rows_and_signs() if x else ()):
             point = program.point(x or ())
             left: Fraction = row.lhs.at(point)
             if not row.holds(point) and (left == row.rhs) == on_border:

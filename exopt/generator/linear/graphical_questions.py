@@ -190,7 +190,7 @@ class Asker:
 
     def _outside(self, point: Vector) -> Mapping[str, Any] | None:
         values = self.program.point(point)
-        broken = (row for row in graphical.borders(self.program) if not row.holds(values))
+        broken = (row for row in self.program.rows_and_signs() if not row.holds(values))
         return next(({"point": point, "row": r, "left": r.lhs.at(values)} for r in broken), None)
 
     def _crossing_outside(self, _: Work, given: Sequence[Vector]) -> Mapping[str, Any] | None:
@@ -224,7 +224,7 @@ class Asker:
         return {"point": point, "index": loose[0], "left": dot(self.program.A[loose[0]], point)}
 
     def _blocked(self, _: Work, direction: Vector) -> Mapping[str, Any] | None:
-        for row in graphical.borders(self.program):
+        for row in self.program.rows_and_signs():
             if not replace(row, rhs=Fraction(0)).holds(self.program.point(direction)):
                 return {"row": row}
         return None

@@ -97,7 +97,7 @@ def solve(problem: Problem, settings: Settings) -> Solution:
     roles = problem.data.get("roles", ((),) * len(program.b))
     steps = tuple(map(ModelledConstraint, program.constraints, roles))
     plan = problem.vector("plan", len(program.variables)) if "plan" in problem.data else None
-    rows = (*program.constraints, *program.sign_constraints())
+    rows = program.rows_and_signs()
     broken = tuple(row for row in rows if plan and not row.holds(program.point(plan)))
     return replace(solution, steps=steps, details=Details(plan, broken))
 

@@ -12,12 +12,11 @@ from exopt.render.plot import Plot, Window
 from exopt.render.views import tex
 from exopt.render.views.regions import draw_level, half_planes, region_plot, region_window
 from exopt.solvers.bases import BasicSolution, SlackForm
-from exopt.solvers.graphical import Vertex, borders, restricted, vertices
+from exopt.solvers.graphical import Vertex, restricted, vertices
 
 __all__ = [
     "basic_points",
     "basis_table",
-    "borders",
     "conflict",
     "level_lines",
     "own_vertices",

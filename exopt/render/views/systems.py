@@ -10,12 +10,11 @@ from exopt.core.program import Constraint, Program, Relation
 from exopt.render.figure import Figure
 from exopt.render.views import tex
 from exopt.render.views.regions import crossings_window, draw_constraint, region_plot
-from exopt.solvers.farkas import Rows, UpperRow, all_rows
+from exopt.solvers.farkas import Rows, UpperRow
 from exopt.solvers.graphical import vertices
 from exopt.solvers.linear_algebra import scaled, transpose
 
 __all__ = [
-    "all_rows",
     "claim",
     "constraints",
     "equations",
@@ -85,7 +84,7 @@ def equations(
 
 def figure(program: Program, x: Mapping[str, Fraction] | None, target: UpperRow | None) -> Figure:
     """The half-planes, the point `x` if there is one, and the line of the claim."""
-    system = replace(program, constraints=all_rows(program), signs=("free", "free"))
+    system = replace(program, constraints=program.rows_and_signs(), signs=("free", "free"))
     points = [] if x is None else [tuple(x.values())]
     shown = system.with_constraints(target.constraint(program.variables)) if target else system
     plot = region_plot(system, points, window=crossings_window(shown, points))

@@ -60,7 +60,7 @@ class SystemWeights:
 def _margins(program: Program) -> list[tuple[Polynomial, str]]:
     return [
         (row.lhs - row.rhs if row.relation in (">=", ">") else row.rhs - row.lhs, row.relation)
-        for row in (*program.constraints, *program.sign_constraints())
+        for row in program.rows_and_signs()
     ]
 
 
