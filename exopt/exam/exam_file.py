@@ -20,6 +20,7 @@ from exopt.core.problem_text import parse_problem, table_problem
 from exopt.exam import posing
 from exopt.exam.exam_errors import check_backslashes, syntax_error, validated
 from exopt.exam.files import read_bytes
+from exopt.exam.own_problem import own_exercise
 from exopt.exam.settings import MANUAL, MAX_EXERCISES, Exam, Plan
 from exopt.exam.toml_lines import KeyPath, key_lines
 from exopt.generator.draw import draw_exercise, make_settings
@@ -214,29 +215,32 @@ class _PlanReader:
 
     def _typed(self, text: str) -> Problem:
         try:
-            with warnings.catch_warnings(record=True) as doubts:
-                warnings.simplefilter("always", InputWarning)
-                problem = parse_problem(text)
+            with self._locating_doubts():
+                return parse_problem(text)
         except InputError as error:
             line = self.source.line((*self.path, "problem")) or 1
             opening = self.source.text.split("\n")[line - 1]
             if error.line and (quotes := re.search("(\"\"\"|''')(.*)", opening)):
                 line += error.line - bool(quotes[2].strip())
             raise InputError(error.message, self.source.file, line) from None
+
+    @contextmanager
+    def _locating_doubts(self) -> Iterator[None]:
+        with warnings.catch_warnings(record=True) as doubts:
+            warnings.simplefilter("always", InputWarning)
+            yield
         for doubt in doubts:
             self._warn(f"in this problem, {doubt.message}", "problem")
-        return problem
 
     def _try_out(self, plan: Plan) -> None:
         """Poses one variant, as only that tells which questions there are."""
-        plain = plan.model_copy(update={"questions": None, "weights": {}, "question_tolerance": {}})
+        family, settings = posing.family_of(plan), posing.settings_of(plan)
         if plan.is_drawn:
             with self.blaming("options" if plan.options else "family"):
-                settings = posing.settings_of(plan)
-                exercise = draw_exercise(posing.family_of(plan), settings, Random("trial"))
+                exercise = draw_exercise(family, settings, Random("trial"))
         else:
-            with self.blaming("problem"):
-                exercise = posing.pose_text(plain, str(plan.problem))
+            with self.blaming("problem"), self._locating_doubts():
+                exercise = own_exercise(family, parse_problem(str(plan.problem)), settings)
         with self.blaming("questions"):
             questions = posing.asked(plan, exercise)
         with self.blaming("weights"):

@@ -11,7 +11,8 @@ from exopt.core.limits import MAX_STUDENTS
 from exopt.core.notation import read_notation
 from exopt.core.problem import Problem
 from exopt.core.serialise import problem_json, question_json, solution_json
-from exopt.generator.draw import draw_exercise, make_exercise, make_settings, signature
+from exopt.exam.own_problem import own_exercise
+from exopt.generator.draw import draw_exercise, make_settings, signature
 from exopt.generator.registry import family_ids, get_family
 from exopt.generator.seeding import Random
 
@@ -130,8 +131,8 @@ def solve(
             first = _preferred(problem)[0]
             reason = get_family(first).misfit(problem)
             raise InputError(f"no method takes this problem; for '{first}', {reason}")
-        if "start" in problem.data and name not in _ITERATIVE:
-            message = f"no iterative method takes this problem, so '{name}' ignores the start"
+        if name == "assignment" and "sense" not in problem.data and _may_be_distances(problem):
+            message = "these costs are taken for an assignment; for a tour, add --family tsp"
             warnings.warn(message, InputWarning, 2)
     family = get_family(name)
     if reason := family.misfit(problem):
@@ -141,7 +142,12 @@ def solve(
         )
         raise InputError(f"'{name}' cannot take this problem: {reason}; {mend}")
     settings = make_settings(family, 1, (), pivot_rule, options, read_notation(notation))
-    return make_exercise(family, problem, replace(settings, cases=()))
+    return own_exercise(family, problem, replace(settings, cases=()))
+
+
+def _may_be_distances(problem: Problem) -> bool:
+    costs = problem.matrix("costs")
+    return len(costs) == len(costs[0]) and not any(row[i] for i, row in enumerate(costs))
 
 
 def fitting(problem: Problem) -> Iterator[str]:
@@ -152,8 +158,11 @@ def _preferred(problem: Problem) -> list[str]:
     """Only methods that solve a problem: `dual` takes any linear program, but answers otherwise."""
     program = problem.program
     usual: tuple[str, ...]
-    if "interval" in problem.data:  # any other method would drop it, and answer another problem
+    # Any other method would drop these entries, and answer another problem.
+    if "interval" in problem.data:
         return ["line-search"]
+    if program and "points" in problem.data:
+        return ["lagrangian-duality"]
     if program is None:
         usual = ("critical-points", "linearisation") if "function" in problem.data else _TABLES
     elif program.is_linear and program.is_system:

@@ -131,6 +131,24 @@ def test_solve_never_drops_an_interval(exopt):
     assert "line-search" in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        ('costs = [[1, 5], [4, 2]]\nsens = "max"', "'sens'; did you mean 'sense'?"),
+        (PROGRAM + "@start = [0, 0]", "'simplex' ignores the entry 'start'"),
+        ("costs = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]", "--family tsp"),
+    ],
+)
+def test_solve_warns_when_it_may_be_solving_another_problem(exopt, problem, words):
+    assert words in exopt("solve", "-", "--json", stdin=problem).stderr
+
+
+def test_solve_keeps_to_the_points_given(exopt):
+    problem = "min x + y; x >= 1; y libre\n@points = [[0, 0], [1, 2], [2, 2]]"
+    result = exopt("solve", "-", "--json", stdin=problem)
+    assert (json.loads(result.stdout)["value"], result.stderr) == ("3", "")
+
+
 def test_solve_names_a_method_that_fits_when_told_one_that_does_not(exopt):
     result = exopt("solve", "-", "--family", "simplex", stdin=PROGRAM + "x1 entier", status=2)
     assert "use --family branch-and-bound" in result.stderr

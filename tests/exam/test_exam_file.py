@@ -161,3 +161,9 @@ def test_a_story_beside_the_exam_is_drawn_and_is_not_needed_to_grade(tmp_path):
 )
 def test_backslashes_that_are_meant_are_kept(tmp_path, typed, meant):
     assert read_exam(write(tmp_path, f"{BASE}statement = {typed}\n")).plans[0].statement == meant
+
+
+def test_an_entry_that_the_family_ignores_is_pointed_out(tmp_path):
+    problem = 'problem = { costs = [[1, 5], [4, 2]], sens = "max" }\n'
+    with pytest.warns(InputWarning, match="line 7: .* did you mean 'sense'"):
+        read_exam(write(tmp_path, BASE.replace("simplex", "assignment") + problem))
