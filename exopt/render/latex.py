@@ -106,7 +106,7 @@ def _inline(inline: Inline) -> str:
 
 def _table(table: Table) -> str:
     lines = [f"\\begin{{tabular}}{{{_columns(table)}}}", *_rows(table), "\\end{tabular}"]
-    return "\n".join(lines)
+    return _with_shading(table, "\n".join(lines))
 
 
 def _long_table(table: Table) -> str:
@@ -114,7 +114,13 @@ def _long_table(table: Table) -> str:
     if head := table.header_rows:
         rule = "\\hline" * (head in table.rules_above)
         rows[head] = f"{rule}\\endhead\n{rows[head].removeprefix(rule)}"
-    return "\n".join([f"\\begin{{longtable}}{{{_columns(table)}}}", *rows, "\\end{longtable}"])
+    lines = [f"\\begin{{longtable}}{{{_columns(table)}}}", *rows, "\\end{longtable}"]
+    return _with_shading(table, "\n".join(lines))
+
+
+def _with_shading(table: Table, source: str) -> str:
+    is_shaded = any(cell.mark == "shaded" for row in table.rows for cell in row)
+    return f"{{\\shading{source}}}" if is_shaded else source
 
 
 def _columns(table: Table) -> str:

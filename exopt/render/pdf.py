@@ -52,8 +52,8 @@ def choose_engine(name: str = "auto") -> Engine:
     fault = _tex_fault()
     if fault and name == "latex":
         raise InputError(
-            f"{fault}; install texlive-latex-recommended, texlive-pictures, texlive-lang-french "
-            "and lmodern, or use --engine typst, which needs nothing"
+            f"{fault}; install texlive-latex-recommended, texlive-lang-french and lmodern, "
+            "or use --engine typst, which needs nothing"
         )
     return "typst" if fault else "latex"
 

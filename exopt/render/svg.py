@@ -30,6 +30,16 @@ def to_svg(figure: Figure, title: str = "") -> str:
     )
 
 
+def drawing(figure: Figure, margin: float) -> str:
+    """The shapes without the labels, on a clear ground."""
+    shapes = (_shape(s, figure.height) for s in painted(figure) if not isinstance(s, Label))
+    size = f"{short(figure.width + 2 * margin)} {short(figure.height + 2 * margin)}"
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{-margin} {-margin} {size}" '
+        f'stroke-linejoin="round">{"".join(shapes)}</svg>'
+    )
+
+
 def _shape(shape: Shape, height: float) -> str:
     match shape:
         case Line():

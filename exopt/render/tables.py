@@ -61,8 +61,21 @@ def surely_fits(block: Formula | Table) -> bool:
     """Whether it is so far from the margins that an engine need not measure it."""
     if isinstance(block, Formula):
         return math_width(block.latex) < 0.7 * LINE and block.latex.count("\\\\") < LONG
-    room = 0.7 * LINE - _PADDING * len(block.align)
-    return len(block.rows) <= LONG // 2 and sum(column_widths(block)) < room
+    room = LINE + 0.01 if _is_short_prose(block) else 0.7 * LINE
+    width = sum(column_widths(block)) + _PADDING * len(block.align)
+    return len(block.rows) <= LONG // 2 and width < room
+
+
+def _is_short_prose(table: Table) -> bool:
+    """Its formulas all lie in columns of a set width, and it is far from a page in height."""
+    cells = [pair for row in cells_of(table) for pair in zip(row, table.align, strict=True)]
+    formulas = [(i.latex, a) for cell, a in cells for i in cell.content if isinstance(i, Math)]
+    return (
+        "p" in table.align
+        and all(align == "p" for _, align in formulas)
+        and sum(latex.count("\\\\") for latex, _ in formulas) < LONG // 2
+        and sum(rough_width(cell.content) for cell, _ in cells) < LONG // 2 * LINE
+    )
 
 
 def _unbreakable(inlines: Inlines) -> float:

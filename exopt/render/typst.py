@@ -19,9 +19,10 @@ from exopt.render.document import (
     Space,
     Table,
 )
-from exopt.render.figure import Circle, Figure, Label, Line, Point, Polygon, Shape
+from exopt.render.figure import Figure, Label
 from exopt.render.layout import Paper, laid_out, shown_entries
-from exopt.render.paint import DASH, PALETTE, anchor, direction, painted, short
+from exopt.render.paint import PALETTE, anchor, direction, short
+from exopt.render.svg import drawing
 from exopt.render.tables import (
     LINE,
     breaks,
@@ -36,6 +37,7 @@ from exopt.render.typst_math import formula, printable, string
 
 _INTEGER = re.compile("-?[0-9]+")
 _SIGN = re.compile(r".(?:[-+=<>]|\\[lg]eq|\\times|\\in)")
+_BLEED = 5  # millimetres around a drawing, where a stroke may still show
 _ALIGN = {"l": "left", "c": "center", "r": "right", "p": "left"}
 
 
@@ -101,10 +103,8 @@ def _inlines(inlines: Inlines) -> str:
 
 
 def _inline(inline: Inline) -> str:
-    if isinstance(inline, Math) and _INTEGER.fullmatch(inline.latex):
-        return f'#"{inline.latex.replace("-", "−")}"'  # the same glyphs, set much faster
     if isinstance(inline, Math):
-        source = f"${formula(inline.latex).strip()}$"
+        source = _mathematics(inline.latex)
         # Typst breaks a line at any sign, where TeX keeps a short formula whole.
         is_short = _SIGN.search(inline.latex) and math_width(inline.latex) < LINE / 3
         return f"#box({source});" if is_short else source
@@ -141,39 +141,23 @@ def _cell(cell: Cell, roomy: bool) -> str:
 
 
 def _figure(figure: Figure) -> str:
-    shapes = "\n  ".join(_shape(shape, figure.height) for shape in painted(figure))
-    size = f"width: {short(figure.width)}mm, height: {short(figure.height)}mm"
-    return f"box({size}, {{\n  {shapes}\n}})"
+    """Typst sets the labels only: it reads a drawing in SVG much faster than it runs its own."""
+    shapes = drawing(figure, _BLEED).replace('"', "'")
+    labels = (_label(shape, figure) for shape in figure.shapes if isinstance(shape, Label))
+    size = f"{short(figure.width)}mm, {short(figure.height)}mm, {_BLEED}mm"
+    return f'canvas({size}, "{shapes}", {{\n  ' + "\n  ".join(labels) + "\n})"
 
 
-def _point(point: Point, height: float) -> str:
-    return f"({short(point[0])}mm, {short(height - point[1])}mm)"
+def _label(label: Label, figure: Figure) -> str:
+    (x, y), (dx, dy) = anchor(label), direction(label.side)
+    side = f"{('right', 'center', 'left')[dx + 1]} + {('top', 'horizon', 'bottom')[dy + 1]}"
+    # Typst counts from the edge of the canvas on that same side, or from its middle.
+    x, y = x - figure.width * (1 - dx) / 2, figure.height * (1 - dy) / 2 - y
+    content = f"text(fill: {label.colour}, [{_mathematics(label.latex)}])"
+    return f"place({side}, dx: {short(x)}mm, dy: {short(y)}mm, {content})"
 
 
-def _stroke(colour: str | None, width: float, dashed: bool = False) -> str:
-    dash = f", dash: ({DASH[0]}mm, {DASH[1]}mm)" if dashed else ""
-    return (
-        f'(paint: {colour}, thickness: {short(width)}mm, join: "round"{dash})' if colour else "none"
-    )
-
-
-def _shape(shape: Shape, height: float) -> str:
-    match shape:
-        case Line():
-            first, *rest = (_point(point, height) for point in shape.points)
-            path = ", ".join([f"curve.move({first})", *(f"curve.line({p})" for p in rest)])
-            return (
-                f"place(curve(stroke: {_stroke(shape.colour, shape.width, shape.dashed)}, {path}))"
-            )
-        case Polygon():
-            points = ", ".join(_point(point, height) for point in shape.points)
-            paint = f"fill: {shape.fill or 'none'}, stroke: {_stroke(shape.stroke, shape.width)}"
-            return f"place(polygon({paint}, {points}))"
-        case Circle():
-            paint = f"fill: {shape.fill or 'none'}, stroke: {_stroke(shape.stroke, 0.2)}"
-            return f"disc({_point(shape.centre, height)}, {short(shape.radius)}mm, {paint})"
-        case Label():
-            dx, dy = direction(shape.side)
-            side = f"{('right', 'center', 'left')[dx + 1]} + {('top', 'horizon', 'bottom')[dy + 1]}"
-            at = _point(anchor(shape), height)
-            return f"caption({at}, {side}, {shape.colour}, ${formula(shape.latex).strip()}$)"
+def _mathematics(latex: str) -> str:
+    if _INTEGER.fullmatch(latex):
+        return f'#"{latex.replace("-", "−")}"'  # the same glyphs, set much faster
+    return f"${formula(latex).strip()}$"
