@@ -1,10 +1,11 @@
 """Everything that `exopt build` writes. It all takes its place at the end, or none of it does."""
 
+import gc
 import pickle
 import tempfile
 import warnings
 from collections.abc import Collection, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -38,6 +39,18 @@ class Built:
     kept: int  # the copies that were already in the key, and still bear their code
 
 
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A build makes millions of objects and few cycles: looking for them often is time lost."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_rare_collections()
 def build_exam(
     exam: Path,
     folder: Path | None = None,

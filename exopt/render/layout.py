@@ -43,7 +43,9 @@ class Paper:
 def clean(text: str) -> str:
     """Composed letters, and no character that is neither seen nor a space."""
     text = unicodedata.normalize("NFC", CONTROLS.sub("", text))
-    return "".join(c for c in text if unicodedata.category(c) != "Cf").replace("\t", " ")
+    if not text.isprintable():
+        text = "".join(c for c in text if unicodedata.category(c) != "Cf")
+    return text.replace("\t", " ")
 
 
 def missing(character: str) -> str:

@@ -37,6 +37,7 @@ _LIFTED = re.compile(
     re.DOTALL | re.VERBOSE,
 )
 _SLOTS = re.compile(f"{_SLOT}([0-9]+){_END}")
+_SHORT = 1000  # characters
 _TYPOGRAPHY = (
     (re.compile(r" +([:»%€])"), "\u00a0\\1"),
     (re.compile(r" +([;?!])"), "\u202f\\1"),
@@ -61,6 +62,16 @@ def parse(text: str) -> Blocks:
 
 
 def parse_with(text: str, blocks: Sequence[Block]) -> Blocks:
+    return _parse(text, blocks) if blocks or len(text) > _SHORT else _parse_short(text)
+
+
+@lru_cache(maxsize=2048)
+def _parse_short(text: str) -> Blocks:
+    """Labels and questions come again on every copy."""
+    return _parse(text, ())
+
+
+def _parse(text: str, blocks: Sequence[Block]) -> Blocks:
     slots: list[Inline | Block] = []
 
     def lift(found: re.Match[str]) -> str:
@@ -70,6 +81,7 @@ def parse_with(text: str, blocks: Sequence[Block]) -> Blocks:
     return _blocks(_skeleton(_LIFTED.sub(lift, text)), slots)
 
 
+@lru_cache(maxsize=2048)
 def parse_inline(text: str) -> Inlines:
     """A label or a cell. The empty text before it keeps `1. ` or `- ` from opening a list."""
     blocks = parse_with(literal("") + text, ())
@@ -194,8 +206,9 @@ def _inlines(parts: Iterator[Inline | Block]) -> Inlines:
         else:
             merged.append(part)
     for end, trim in ((0, str.lstrip), (-1, str.rstrip)):
-        if merged and isinstance(edge := merged[end], Text):
-            merged[end] = Text(trim(edge.text, " "), edge.bold, edge.italic)
+        edge = merged[end] if merged else None
+        if isinstance(edge, Text) and (text := trim(edge.text, " ")) != edge.text:
+            merged[end] = Text(text, edge.bold, edge.italic)
     return tuple(part for part in merged if isinstance(part, Math) or part.text)
 
 

@@ -1,6 +1,7 @@
 """LaTeX formulas as MathML, from which every output but LaTeX itself is made."""
 
 import re
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from xml.etree.ElementTree import Element, fromstring
 
@@ -50,7 +51,8 @@ def parse_math(latex: str, display: bool = False) -> Element:
 
 def token_text(node: Element) -> str:
     """A token's characters, without those that only guide a browser."""
-    return "".join(node.itertext()).strip(INVISIBLE + "\ufe00\ufe01")
+    text = "".join(node.itertext()) if len(node) else node.text or ""
+    return text.strip(INVISIBLE + "\ufe00\ufe01")
 
 
 def is_variable(node: Element) -> bool:
@@ -58,8 +60,13 @@ def is_variable(node: Element) -> bool:
     return node.tag == "mi" and len(token_text(node)) == 1 and "mathvariant" not in node.attrib
 
 
-def cell_style(cell: Element) -> dict[str, str]:
-    pairs = (declaration.partition(":") for declaration in cell.get("style", "").split(";"))
+def cell_style(cell: Element) -> Mapping[str, str]:
+    return _declarations(cell.get("style", ""))
+
+
+@lru_cache(maxsize=256)
+def _declarations(style: str) -> Mapping[str, str]:
+    pairs = (declaration.partition(":") for declaration in style.split(";"))
     return {name.strip(): value.strip() for name, _, value in pairs if value}
 
 

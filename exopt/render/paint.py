@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from math import dist
 
 from exopt.render.figure import Colour, Figure, Label, Line, Point, Polygon, Shape, Side
@@ -56,6 +57,7 @@ def anchor(label: Label) -> Point:
     return label.at[0] + dx * gap, label.at[1] + dy * gap
 
 
+@lru_cache(maxsize=16384)
 def short(length: float) -> str:
     """A length to the hundredth, without trailing zeros."""
     return f"{round(length, 2) + 0.0:g}"

@@ -1,7 +1,10 @@
 """Level curves of a function of two floats, by marching squares."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import compress, pairwise
 from typing import TypeAlias
 
 from exopt.core.polynomial import Polynomial
@@ -14,20 +17,34 @@ Node: TypeAlias = tuple[int, int]
 Edge: TypeAlias = tuple[Node, Node]  # the end at or below the level, then the end above it
 
 
-def float_function(polynomial: Polynomial, names: Sequence[str]) -> Function:
-    """A polynomial in two variables, made quick enough to be sampled on a grid."""
-    terms = [
-        (real(coefficient), dict(monomial).get(names[0], 0), dict(monomial).get(names[1], 0))
-        for monomial, coefficient in polynomial.terms.items()
-    ]
+@dataclass(frozen=True)
+class FloatPolynomial:
+    terms: tuple[tuple[float, int, int], ...]  # c, p, q of each c x^p y^q
 
-    def value(x: float, y: float) -> float:
+    def __call__(self, x: float, y: float) -> float:
         total = 0.0
-        for coefficient, p, q in terms:
+        for coefficient, p, q in self.terms:
             total += coefficient * x**p * y**q
         return total
 
-    return value
+    def column(self, x: float, ys: Sequence[float]) -> list[float]:
+        """The values above x, by Horner's rule in y."""
+        coefficients = [0.0] * (1 + max((q for _, _, q in self.terms), default=0))
+        for coefficient, p, q in self.terms:
+            coefficients[q] += coefficient * x**p
+        values = [coefficients.pop()] * len(ys)
+        for coefficient in reversed(coefficients):
+            values = [value * y + coefficient for value, y in zip(values, ys, strict=True)]
+        return values
+
+
+def float_function(polynomial: Polynomial, names: Sequence[str]) -> Function:
+    """A polynomial in two variables, made quick enough to be sampled on a grid."""
+    terms = (
+        (real(coefficient), dict(monomial).get(names[0], 0), dict(monomial).get(names[1], 0))
+        for monomial, coefficient in polynomial.terms.items()
+    )
+    return FloatPolynomial(tuple(terms))
 
 
 def sample(f: Callable[..., float], *point: float) -> float:
@@ -37,6 +54,21 @@ def sample(f: Callable[..., float], *point: float) -> float:
     except (ArithmeticError, ValueError, TypeError):
         return FAR
     return max(-FAR, value) if value < FAR else FAR
+
+
+def _crossed(west: bytes, east: bytes) -> Iterator[int]:
+    """The cells between two columns of flags whose corners differ, found all at once."""
+    w, e = int.from_bytes(west, "little"), int.from_bytes(east, "little")
+    differing = ((w ^ e) | (w ^ w >> 8) | (e ^ e >> 8)).to_bytes(len(west), "little")
+    return compress(range(len(west) - 1), differing)
+
+
+def _column(f: Function, x: float, ys: Sequence[float]) -> list[float]:
+    if isinstance(f, FloatPolynomial):
+        with suppress(OverflowError):
+            if sum(map(abs, values := f.column(x, ys))) < FAR:
+                return values
+    return [sample(f, x, y) for y in ys]
 
 
 class Relief:
@@ -49,7 +81,7 @@ class Relief:
         # A rim of infinitely high nodes, lying on the border itself, closes every outline.
         self._xs, self._ys = [xs[0], *xs, xs[-1]], [ys[0], *ys, ys[-1]]
         rim = [math.inf] * len(self._ys)
-        inner = ([math.inf, *(sample(f, x, y) for y in ys), math.inf] for x in xs)
+        inner = ([math.inf, *_column(f, x, ys), math.inf] for x in xs)
         self._values = [rim, *inner, rim]
 
     def levels(self, count: int) -> list[float]:
@@ -89,13 +121,11 @@ class Relief:
 
     def _links(self, level: float) -> dict[Edge, Edge]:
         """For each crossed edge, the next one along the curve, with lower ground on the left."""
-        low = [[value <= level for value in column] for column in self._values]
+        low = [bytes([value <= level for value in column]) for column in self._values]
         links: dict[Edge, Edge] = {}
-        for i in range(len(low) - 1):
-            west, east = low[i], low[i + 1]
-            for j, cell in enumerate(zip(west, east, east[1:], west[1:], strict=False)):
-                if True not in cell or False not in cell:
-                    continue
+        for i, (west, east) in enumerate(pairwise(low)):
+            for j in _crossed(west, east):
+                cell = west[j], east[j], east[j + 1], west[j + 1]
                 nodes = (i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)
                 exits = [k for k in range(4) if cell[k - 1] and not cell[k]]
                 # At a saddle the centre tells whether the two low corners are joined.

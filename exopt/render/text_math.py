@@ -7,6 +7,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import zip_longest
 from typing import TypeAlias
 from xml.etree.ElementTree import Element
@@ -29,6 +30,7 @@ def formula_lines(latex: str) -> Lines:
     return [line.rstrip() for line in _lines(parse_math(latex, display=True), flat=False)]
 
 
+@lru_cache(maxsize=2048)
 def formula_text(latex: str) -> str:
     return one_line(parse_math(latex)).strip()
 

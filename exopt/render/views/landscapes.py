@@ -9,7 +9,7 @@ from typing import Any
 from exopt.core.numbers import Exact, Vector
 from exopt.core.polynomial import Polynomial
 from exopt.render.figure import Circle, Figure, Label, Line, Shape
-from exopt.render.plot import Plot, Window
+from exopt.render.plot import Plot, Window, float_function
 from exopt.render.views import tex
 from exopt.solvers.convexity import HessianSignStep, ParameterRangeStep
 from exopt.solvers.critical_points import CriticalStudy
@@ -230,6 +230,8 @@ def _is_drawable(points: Iterable[Iterable[Exact]]) -> bool:
 
 def _floats(f: Exact, names: Sequence[str]) -> Floats:
     """f on floats, quick enough to sample; not a number wherever it is undefined."""
+    if isinstance(f, Polynomial) and len(names) == 2:
+        return float_function(f, names)
     evaluate = _compiled(f, list(names))
 
     def value(*x: float) -> float:
