@@ -137,6 +137,26 @@ class EndlessDescent:
 
 
 @dataclass(frozen=True)
+class ConvexContradiction:
+    """A sum of the constraints, at most zero where they hold, is convex and least at x, above 0."""
+
+    weights: Vector
+    x: Vector
+
+    def proves(self, problem: Problem, solution: Solution) -> bool:
+        program = problem.need_program()
+        names, pairs = program.variables, list(zip(self.weights, normal_rows(program), strict=True))
+        total = sum((weight * g for weight, (g, _) in pairs), Polynomial())
+        return (
+            solution.status == "infeasible"
+            and all(equality or weight >= 0 for weight, (_, equality) in pairs)
+            and _is_convex(total, names, identity(len(names)))
+            and not any(gradient_at(program, total, self.x))
+            and total.at(program.point(self.x)) > 0
+        )
+
+
+@dataclass(frozen=True)
 class FirstOrderPoint:
     """The given point satisfies the KKT conditions; no more is claimed."""
 

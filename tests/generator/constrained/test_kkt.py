@@ -109,6 +109,11 @@ def test_a_teachers_problem_gets_its_exact_optimum(text, value, x):
     ("text", "status", "said"),
     [
         ("min x^2; x + y <= -1; x, y >= 0", "infeasible", "elle vaut partout 1"),
+        ("min x; x^2 <= -1", "infeasible", "son minimum, 1 > 0"),
+        ("min x + y; y >= x^2; x^2 + y^2 <= -1", "infeasible", "son minimum, 1 > 0"),
+        # The point of the half-plane nearest to the centre is (2, 2), where g is 8 - 1.
+        ("max x*y; x^2 + y^2 <= 1; x + y >= 4; x >= 0", "infeasible", "son minimum, 7 > 0"),
+        ("min x; 1 - x^2 - y^2 = 0; x + y = 4", "infeasible", "son minimum, 7 > 0"),
         ("min (x - y)^2 - x; x, y >= 0", "unbounded", "d = (1 ; 1)"),
     ],
 )
@@ -123,7 +128,7 @@ def test_no_optimum_is_a_result(text, status, said):
     [
         ("min -x^2; x >= 0", "add bounds"),
         ("min x; y >= x^2 - 1; y <= x^5 + x - 3", "exact|bounds"),
-        ("min x + y; y >= x^2; x^2 + y^2 <= -1", "no point satisfies"),
+        ("min x + y; x^2 + y^2 <= 1; (x - 5)^2 + y^2 <= 1", "no point satisfies"),
         ("min x^2; x >= 1; x entiers", "integer"),
         ("min mu^2; mu >= 1", "rename"),
     ],
@@ -279,3 +284,11 @@ def test_a_tampered_certificate_fails():
     assert refuses(kkt(CUSP), {"x": {"x1": 0, "x2": 0}, "value": 0})
     assert refuses(kkt("min (x - y)^2 - x; x, y >= 0"), ray=numbers("1 0"))
     assert refuses(kkt(f"{HALF_PLANE}; @point = [3, -1]"), direction=numbers("0 -1"))
+
+
+def test_a_tampered_contradiction_is_not_certified():
+    exercise = kkt("min x; x^2 + y^2 <= 1; x + y >= 4")
+    assert not refuses(exercise)
+    assert refuses(exercise, weights=(1, 0))
+    assert refuses(exercise, weights=(1, 0), x=(0, 0))
+    assert refuses(exercise, weights=(-1, 0), x=(0, 0))
