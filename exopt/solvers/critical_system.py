@@ -143,6 +143,11 @@ def _term(term: Exact) -> tuple[Polynomial, Exact]:
         kind = type(base).__name__
         if factor.is_Rational:
             body *= simplest(factor)
+        elif factor.is_number and base is not E:
+            raise InputError(
+                "the critical points are found exactly only with rational coefficients; "
+                "replace roots, logarithms and pi by fractions"
+            )
         elif base is E:
             exponent += power
         elif not (power.is_Integer and power > 0):

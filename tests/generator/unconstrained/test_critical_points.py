@@ -154,6 +154,7 @@ def test_dismissing_a_singular_point_is_named():
         ("min x^2*y^2", "infinitely many"),
         ("min x^5 - x^2 - x + y^2", "radicals"),
         ("min exp(x) + x^2", "one way only"),
+        ("min x^2 + sqrt(2)x", "rational coefficients"),
         ("min cos(x) + x/3", "usual angle"),
         ("min sqrt(x^2 + y^2)", "no gradient"),
     ],
