@@ -22,15 +22,10 @@ from exopt.core.problem import Problem
 from exopt.solvers import descent
 from exopt.solvers.definiteness import leading_minors, quadratic_form
 from exopt.solvers.descent import Arrival, NoStep, Schedule
+from exopt.solvers.entries import start_of, warn_of_order
 from exopt.solvers.linear_algebra import apply, identity, moved, rank, scaled
-from exopt.solvers.objective import (
-    Objective,
-    all_rounded,
-    objective_of,
-    rounded,
-    start_of,
-    warn_of_order,
-)
+from exopt.solvers.objective import Objective, objective_of
+from exopt.solvers.rounding import all_rounded, rounded
 
 METHODS = ("quadratic", "fletcher-reeves", "basis")
 

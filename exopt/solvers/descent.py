@@ -21,16 +21,11 @@ from exopt.core.polynomial import Polynomial, degree_of
 from exopt.core.problem import Problem
 from exopt.solvers.definiteness import classify, quadratic_form
 from exopt.solvers.enclosure import Undefined
+from exopt.solvers.entries import positive_entry, whole_entry
 from exopt.solvers.linear_algebra import moved, solve
-from exopt.solvers.objective import (
-    STEP,
-    Objective,
-    all_rounded,
-    positive_entry,
-    rounded,
-    whole_entry,
-)
+from exopt.solvers.objective import STEP, Objective
 from exopt.solvers.real_roots import Unsolved, coefficients, count_roots, split_rational
+from exopt.solvers.rounding import all_rounded, rounded
 
 MAX_ITERATIONS = 12
 MAX_PLACES = 8

@@ -24,17 +24,11 @@ from exopt.core.polynomial import Polynomial
 from exopt.core.problem import Problem
 from exopt.solvers import descent
 from exopt.solvers.descent import Arrival, NoStep, Schedule
+from exopt.solvers.entries import positive_entry, start_of, warn_of_order
 from exopt.solvers.linear_algebra import identity, moved, product, scaled
-from exopt.solvers.objective import (
-    Objective,
-    all_rounded,
-    objective_of,
-    positive_entry,
-    rounded,
-    start_of,
-    warn_of_order,
-)
+from exopt.solvers.objective import Objective, objective_of
 from exopt.solvers.real_roots import Unsolved, real_roots, sign, tidy
+from exopt.solvers.rounding import all_rounded, rounded
 
 METHODS = ("optimal", "fixed", "predetermined", "normalised", "accelerated")
 SEARCHING = ("optimal", "accelerated")

@@ -18,7 +18,7 @@ from exopt.core.exercise import Solution
 from exopt.core.numbers import ONE, ZERO, Vector, dot
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import Constraint, Program
-from exopt.solvers.certificates.linear import Infeasible, Optimal, Unbounded, is_feasible
+from exopt.solvers.certificates.linear import Infeasible, Optimal, Unbounded
 from exopt.solvers.linear_algebra import apply, primitive, transpose
 from exopt.solvers.lp import solve_lp
 
@@ -89,7 +89,7 @@ def crossings(program: Program) -> dict[Vector, tuple[int, ...]]:
 
 
 def vertices(program: Program) -> tuple[Vertex, ...]:
-    through = {p: lines for p, lines in crossings(program).items() if is_feasible(program, p)}
+    through = {p: lines for p, lines in crossings(program).items() if _is_inside(program, p)}
     points = sorted(through)
     if len(points) > 2:
         (x, y), (u, v) = points[0], points[-1]
@@ -111,7 +111,7 @@ def active_rows(program: Program, x: Vector) -> tuple[int, ...]:
 def recedes(program: Program, direction: Vector) -> bool:
     """Whether a feasible point stays feasible for ever along this direction."""
     cone = tuple(replace(row, rhs=ZERO) for row in program.constraints)
-    return any(direction) and is_feasible(replace(program, constraints=cone), direction)
+    return any(direction) and _is_inside(replace(program, constraints=cone), direction)
 
 
 def restricted(program: Program, rows: Iterable[int]) -> Program:
@@ -148,6 +148,12 @@ def solve_graphically(program: Program) -> Solution:
     details = GraphicalDetails("multiple" if flat or len(best) > 1 else "unique", corners, bounded)
     certificate = Optimal(x, y)
     return Solution("optimal", (*steps, last), certificate, top, program.point(x), y, None, details)
+
+
+def _is_inside(program: Program, x: Vector) -> bool:
+    """Not the certificate's test, which must not vouch for the vertices that it chose."""
+    point = program.point(x)
+    return all(row.holds(point) for row in program.rows_and_signs())
 
 
 def _normals(program: Program) -> list[Vector]:

@@ -22,7 +22,8 @@ from exopt.core.numbers import ONE, Exact, Interval, Vector
 from exopt.core.problem import Problem
 from exopt.solvers.descent import NoStep, Schedule, check_size, run_as_asked
 from exopt.solvers.enclosure import Undefined, enclose, enclosed_sign
-from exopt.solvers.objective import Objective, all_rounded, objective_of, rounded, start_of
+from exopt.solvers.entries import start_of
+from exopt.solvers.objective import Objective, objective_of
 from exopt.solvers.real_roots import (
     Unsolved,
     coefficients,
@@ -32,6 +33,7 @@ from exopt.solvers.real_roots import (
     sign,
     tidy,
 )
+from exopt.solvers.rounding import all_rounded, rounded
 
 METHODS = ("fibonacci", "dichotomy", "bisection", "newton")
 MAX_BOXES = 400

@@ -7,22 +7,19 @@
 '2alpha + 1'
 """
 
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import comb, prod
 
-from exopt.core.errors import InputError, InputWarning
+from exopt.core.errors import InputError
 from exopt.core.numbers import Exact, Matrix, Vector, is_symbolic, simplest
 from exopt.core.polynomial import Polynomial, natural_key
 from exopt.core.problem import Problem
 from exopt.core.program import Sense
 from exopt.core.symbolic import as_sympy, parse_function
-from exopt.core.written import Written
 from exopt.solvers.enclosure import enclose
-from exopt.solvers.real_roots import order_key, tidy
+from exopt.solvers.real_roots import tidy
 
 MAX_VARIABLES = 6
 MAX_DEGREE = 8
@@ -107,59 +104,6 @@ def objective_of(problem: Problem) -> Objective:
     if not 1 <= len(objective.names) <= MAX_VARIABLES:
         raise InputError(f"it has {len(objective.names)} variables; use 1 to {MAX_VARIABLES}")
     return objective
-
-
-def rounded(value: Exact, places: int | None) -> Exact:
-    """To the nearest, halves away from zero as taught at school. None leaves it exact."""
-    if places is None:
-        return value
-    exact = order_key(value)
-    units = int(abs(exact) * 10**places + Fraction(1, 2))
-    result = Fraction(units if exact > 0 else -units, 10**places)
-    needed = next(n for n in range(places + 1) if 10**n % result.denominator == 0)
-    # It remembers its places, so that it is printed as a decimal wherever it goes.
-    return Written(result, needed) if needed else result
-
-
-def all_rounded(values: Sequence[Exact], places: int | None) -> Vector:
-    return tuple(rounded(value, places) for value in values)
-
-
-def whole_entry(problem: Problem, name: str, low: int, high: int) -> int | None:
-    """An optional count in the problem's data."""
-    if name not in problem.data:
-        return None
-    value = problem.number(name)
-    if value.denominator != 1 or not low <= value <= high:
-        raise InputError(f"'{name}' is {value}; make it a whole number from {low} to {high}")
-    return int(value)
-
-
-def positive_entry(problem: Problem, name: str) -> Fraction | None:
-    if name not in problem.data:
-        return None
-    if (value := problem.number(name)) <= 0:
-        raise InputError(f"'{name}' is {value}; make it positive")
-    return value
-
-
-def warn_of_order(objective: Objective, start: Vector) -> None:
-    """Rosenbrock's function, as it is usually typed, names y before x."""
-    if (usual := _sorted(objective.names)) != objective.names:
-        read = ", ".join(f"{name} = {v}" for name, v in zip(objective.names, start, strict=True))
-        mend = f"add the line 'variables {', '.join(usual)}' if you meant that order"
-        warnings.warn(f"the start is read as {read}; {mend}", InputWarning, stacklevel=2)
-
-
-def start_of(problem: Problem, size: int) -> Vector:
-    if "start" not in problem.data:
-        ones = ", ".join("1" * size)
-        raise InputError(
-            f"it has no starting point; give --start '{ones}' or add the line @start = [{ones}]"
-        )
-    if size == 1 and isinstance(problem.data["start"], Fraction):
-        return (problem.number("start"),)
-    return problem.vector("start", size)
 
 
 def expanded_size(expression: Exact, angle_size: Callable[[Exact], int] | None = None) -> int:

@@ -29,8 +29,8 @@ from exopt.generator.unconstrained.iterate_rules import (
 from exopt.solvers.conjugate_gradient import ConjugateMethod, ConjugateRun
 from exopt.solvers.gradient import square_root
 from exopt.solvers.linear_algebra import moved, scaled
-from exopt.solvers.objective import all_rounded, rounded
 from exopt.solvers.real_roots import tidy
+from exopt.solvers.rounding import all_rounded, rounded
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,9 @@ from exopt.generator.unconstrained.iterate_rules import (
 from exopt.solvers.definiteness import quadratic_form
 from exopt.solvers.gradient import GradientMethod, GradientRun, square_root
 from exopt.solvers.linear_algebra import moved, scaled, solve
-from exopt.solvers.objective import Objective, rounded
+from exopt.solvers.objective import Objective
 from exopt.solvers.real_roots import tidy
+from exopt.solvers.rounding import rounded
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,9 @@ from exopt.core.numbers import Exact, Vector
 from exopt.core.program import indexed
 from exopt.generator.unconstrained.functions import own_gradient, rationals, rounding_of
 from exopt.solvers.descent import FARTHEST, Arrival, norm_squared
-from exopt.solvers.objective import Objective, all_rounded, rounded
+from exopt.solvers.objective import Objective
 from exopt.solvers.real_roots import Unsolved, sign, tidy
+from exopt.solvers.rounding import all_rounded, rounded
 
 LONGEST_BITS = 1_500
 

@@ -22,7 +22,7 @@ from exopt.solvers.line_search import (
     line_search,
     read_search,
 )
-from exopt.solvers.objective import rounded
+from exopt.solvers.rounding import rounded
 
 PLACES = 4
 X = Polynomial.variable("x")

@@ -22,8 +22,9 @@ from exopt.generator.unconstrained.functions import own_gradient, rational, roun
 from exopt.generator.unconstrained.iterate_rules import all_that_follow, within_reach
 from exopt.solvers.line_search import Search, SearchRun, distance, ends
 from exopt.solvers.linear_algebra import scaled
-from exopt.solvers.objective import Objective, all_rounded, rounded
+from exopt.solvers.objective import Objective
 from exopt.solvers.real_roots import order_key
+from exopt.solvers.rounding import all_rounded, rounded
 
 PROBES = {"fibonacci": ("left", "right"), "dichotomy": ("left", "middle", "right")}
 

@@ -14,7 +14,7 @@ from exopt.solvers.elimination import by_hand
 from exopt.solvers.gradient import characteristic_polynomial, square_root
 from exopt.solvers.line_search import fibonacci
 from exopt.solvers.linear_algebra import determinant, moved, primitive, scaled
-from exopt.solvers.objective import Objective, rounded
+from exopt.solvers.objective import Objective
 from exopt.solvers.real_roots import (
     Unsolved,
     coefficients,
@@ -24,6 +24,7 @@ from exopt.solvers.real_roots import (
     sign,
     split_rational,
 )
+from exopt.solvers.rounding import rounded
 
 __all__ = [
     "applied",

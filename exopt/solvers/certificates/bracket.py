@@ -6,7 +6,8 @@ from fractions import Fraction
 from exopt.core.exercise import Solution
 from exopt.core.problem import Problem
 from exopt.solvers.certificates.iterates import half_unit, near
-from exopt.solvers.objective import objective_of, start_of
+from exopt.solvers.entries import start_of
+from exopt.solvers.objective import objective_of
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from typing import Any
 from exopt.core.exercise import Solution
 from exopt.core.numbers import ONE, ZERO, Exact, Vector, dot
 from exopt.core.problem import Problem
+from exopt.solvers.entries import start_of
 from exopt.solvers.linear_algebra import apply, determinant, identity, moved, rank, scaled
-from exopt.solvers.objective import Objective, objective_of, start_of
+from exopt.solvers.objective import Objective, objective_of
 
 
 def half_unit(places: int | None) -> Fraction:
