@@ -94,6 +94,8 @@ class ProgramSearch(Search):
         Their sum is the objective at an optimum, and an absurdity at an infeasible node.
         """
         program, relaxed = self.relaxation(bounds), self.relax(bounds)
+        if relaxed.x is None and (short := _row_against_bounds(program)):
+            return short
         y = relaxed.proof.y
         rest = {
             name: (0 if relaxed.x is None else program.c[j]) - dot(y, (a[j] for a in program.A))
@@ -133,3 +135,25 @@ class ProgramSearch(Search):
         if self.branching == "best-cost":
             return self.merit(self.program.c[column])
         return Fraction(-column)
+
+
+def _row_against_bounds(program: Program) -> list[tuple[Constraint, Fraction]]:
+    """The absurdity that one sees by eye, if any: a row that fails at its best corner."""
+    rows = (*program.constraints, *program.sign_constraints())
+    ends = [row for row in rows if row.lhs.coefficients(row.lhs.variables) == (ONE,)]
+    for row, way in product(rows, (ONE, -ONE)):
+        weighted = [(row, way)]
+        for name in row.lhs.variables:
+            weight = -way * row.lhs.coefficients([name])[0]
+            own = (end for end in ends if end.lhs.variables == (name,) and end is not row)
+            usable = [(end, weight) for end in own if _may_weigh(end, weight)]
+            weighted += sorted(usable, key=lambda pair: pair[0].rhs * pair[1])[:1]
+        cancels = len(weighted) > len(row.lhs.variables) and _may_weigh(row, way)
+        if cancels and sum(end.rhs * weight for end, weight in weighted) < 0:
+            return weighted
+    return []
+
+
+def _may_weigh(row: Constraint, weight: Fraction) -> bool:
+    """Whether the multiplied row can join a sum of <= inequalities."""
+    return row.relation in ("=", "<=" if weight > 0 else ">=")
