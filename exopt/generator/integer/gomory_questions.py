@@ -12,6 +12,7 @@ from exopt.core.exercise import Question, Settings
 from exopt.core.kinds import ChoiceKind, ConstraintsKind, Field, NumberKind, StepsKind, VectorKind
 from exopt.core.normal_form import normal_rows
 from exopt.core.numbers import Vector
+from exopt.core.polynomial import Polynomial
 from exopt.core.program import REVERSED, Constraint, Program
 from exopt.core.tableau import Tableau
 from exopt.generator.linear.tableau_questions import reachable, tableaux_question
@@ -36,8 +37,21 @@ def _source_row(state: Relaxation, step: Work) -> int:
     return state.tableau.basis.index(step["source"])
 
 
+def _without_slack(state: Relaxation, typed: Cut | None) -> Cut | None:
+    """A cut written as its new row, an equation with its own slack, is the same inequality."""
+    if not typed or len(typed) != 1 or typed[0].relation != "=" or typed[0].lhs.degree != 1:
+        return typed
+    row, columns = typed[0], state.tableau.columns
+    new = [name for name in row.lhs.variables if name not in columns]
+    if len(new) != 1:
+        return typed
+    rest = Polynomial.linear(row.lhs.coefficients(columns), columns)
+    return (Constraint(rest, "<=" if row.lhs.coefficients(new)[0] > 0 else ">=", row.rhs),)
+
+
 def _is_same_plane(state: Relaxation, typed: Cut | None, cut: Constraint) -> bool:
     """A cut may be written in any of the variables: its equations make them all one inequality."""
+    typed = _without_slack(state, typed)
     if not typed or len(typed) != 1 or typed[0].relation not in ("<=", ">="):
         return False
     planes = (state.in_own_variables(row) for row in (typed[0], cut))
@@ -46,7 +60,7 @@ def _is_same_plane(state: Relaxation, typed: Cut | None, cut: Constraint) -> boo
 
 def _cut_of(state: Relaxation, step: Work) -> Constraint:
     """The student's cut; a right one is scaled as the rule gives it, which fixes its slack."""
-    typed = step["cut"]
+    typed = _without_slack(state, step["cut"])
     for row in state.sources():
         if _is_same_plane(state, typed, state.cut(row)):
             return state.cut(row)

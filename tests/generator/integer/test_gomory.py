@@ -31,6 +31,24 @@ def test_cuts_worked_by_hand_earn_full_marks_at_any_scale():
     assert score(graded(EXERCISE, cuts=[{**FIRST, "cut": "x1 <= 5"}, SECOND])) == 100
 
 
+@pytest.mark.parametrize(
+    ("row", "right"),
+    [
+        ("-2/5 e1 - 3/5 e2 + e3 = -2/5", True),
+        ("e3 = -2/5 + 2/5 e1 + 3/5 e2", True),
+        ("2/5 e1 + 3/5 e2 + e3 = 2/5", False),
+        ("2/5 e1 + 3/5 e2 = 2/5", False),
+    ],
+)
+def test_a_cut_may_be_written_with_its_slack(row, right):
+    assert (score(graded(EXERCISE, cuts=[{**FIRST, "cut": row}, SECOND])) == 100) == right
+
+
+def test_the_corrige_separates_whole_and_fractional_parts():
+    # From the row x1 + 2e1/5 + 3e2/5 = 27/5.
+    assert "(2/5)e₁ + (3/5)e₂ - 2/5 = -x₁ + 5" in corrige(EXERCISE)
+
+
 def test_another_row_is_right_only_when_the_choice_is_free():
     assert graded(EXERCISE, cuts=[OTHER])["cuts"].steps[0].cells == ((0, 0),)
     free = posed("gomory", PROBLEM, source="free")
