@@ -15,6 +15,8 @@ from exopt.core.tableau import Tableau
 # Exact values by name: a student's earlier answers by question id, or the fields of one step.
 # A rounded decimal that was accepted has been replaced by the exact value it stood for.
 Work: TypeAlias = Mapping[str, Any]
+# What the note on a recognised mistake quotes; None when the answer does not show that mistake.
+Facts: TypeAlias = Mapping[str, Any] | None
 NOTHING_FOLLOWS = (ArithmeticError, LookupError, ValueError)
 
 
@@ -48,10 +50,19 @@ class Recognised:
     """A mistake told from the `Work` (or `Trail`) and the answer: the facts to quote, or None."""
 
     name: str
-    explain: Callable[[Any, Any], Mapping[str, Any] | None]
+    explain: Callable[[Any, Any], Facts]
 
 
 Mistake: TypeAlias = Predictable | Replayed | Recognised
+
+
+def predictable(answer: Any, wrong: Mapping[str, Any]) -> tuple[Mistake, ...]:
+    """The mistakes that change the answer, each value under its first name."""
+    kept: list[Predictable] = []
+    for name, value in wrong.items():
+        if value != answer and all(value != other.value for other in kept):
+            kept.append(Predictable(name, value))
+    return tuple(kept)
 
 
 @dataclass(frozen=True)

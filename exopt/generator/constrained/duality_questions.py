@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exopt.core.checks import Check, Equal, Follows, Recognised, Satisfies, Work
+from exopt.core.checks import Check, Equal, Follows, Recognised, Satisfies, Work, predictable
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import ChoiceKind, ExpressionKind, NumberKind, VectorKind
 from exopt.core.numbers import Vector
@@ -49,13 +49,13 @@ def _formula_questions(L: Lagrangian, step: QuadraticDualFunction) -> list[Quest
 
     formula, inner, theta = ExpressionKind(L.multipliers), step.minimiser, step.theta
     flips = {name: -Polynomial.variable(name) for name in L.multipliers}
-    turned = ask.predictable(inner, {"lagrangian-sign": tuple(p.substitute(flips) for p in inner)})
+    turned = predictable(inner, {"lagrangian-sign": tuple(p.substitute(flips) for p in inner)})
     bare = L.objective.substitute(L.program.point(inner))
     wrong = {"constraint-term-dropped": bare, "lagrangian-sign": theta.substitute(flips)}
     follows = (Follows(("minimiser",), substituted),)
     return [
         Question("minimiser", VectorKind(L.names, formula), inner, 28, mistakes=turned),
-        Question("dual", formula, theta, 32, Equal(), follows, ask.predictable(theta, wrong)),
+        Question("dual", formula, theta, 32, Equal(), follows, predictable(theta, wrong)),
     ]
 
 
@@ -72,7 +72,7 @@ def _on_the_whole_space(solution: Solution, step: QuadraticDualFunction) -> list
     best = Follows(("dual",), lambda work: _maximiser(L, dual(work)))
     bound = Follows(("dual", "multipliers"), lambda work: at_own([dual(work)], work)[0])
     point = Follows(("minimiser", "multipliers"), lambda w: at_own(polynomials(w["minimiser"]), w))
-    free = ask.predictable(x, {"free-minimum": tuple(p.constant for p in step.minimiser)})
+    free = predictable(x, {"free-minimum": tuple(p.constant for p in step.minimiser)})
     return [
         *_formula_questions(L, step),
         ask.multipliers_question(L, solution, 14, best),
@@ -102,10 +102,10 @@ def _on_a_finite_set(details: DualityDetails, step: FiniteDualFunction) -> list[
     kind = VectorKind(indexed("L", len(lines)), ExpressionKind(L.multipliers))
     bound = Follows(("lines", "multipliers"), own_bound)
     saddle = Follows(("gap",), lambda work: "no" if work["gap"] else "yes")
-    assumed = ask.predictable(details.bound, {"strong-duality-assumed": details.primal})
+    assumed = predictable(details.bound, {"strong-duality-assumed": details.primal})
     return [
         Question(
-            "lines", kind, lines, 42, mistakes=ask.predictable(lines, {"lagrangian-sign": turned})
+            "lines", kind, lines, 42, mistakes=predictable(lines, {"lagrangian-sign": turned})
         ),
         _finite_multiplier(L, step),
         Question("bound", NumberKind(), details.bound, 10, follows=(bound,), mistakes=assumed),
@@ -132,7 +132,7 @@ def _finite_multiplier(L: Lagrangian, step: FiniteDualFunction) -> Question:
     check: Check = Satisfies(is_best, others) if flat else Equal()
     own = Follows(("lines",), lambda w: tuple(dual_maximisers(L, polynomials(w["lines"], 1))[:1]))
     answer = (step.multiplier,)
-    mistakes = ask.predictable(answer, {"multiplier-sign": ask.opposite(answer)})
+    mistakes = predictable(answer, {"multiplier-sign": ask.opposite(answer)})
     return Question("multipliers", VectorKind(L.multipliers), answer, 12, check, (own,), mistakes)
 
 

@@ -1,9 +1,8 @@
 """The questions of `kkt` on a given point, each following from the student's previous answers."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from exopt.core.checks import Check, Equal, Follows, Recognised, Satisfies, Work
+from exopt.core.checks import Check, Equal, Facts, Follows, Recognised, Satisfies, Work, predictable
 from exopt.core.exercise import Question, Solution
 from exopt.core.kinds import ChoiceKind, VectorKind
 from exopt.core.numbers import Vector
@@ -16,7 +15,7 @@ from exopt.solvers.lagrangian import Lagrangian
 def pose_point(solution: Solution) -> list[Question]:
     L: Lagrangian = solution.details.lagrangian
     test: KktPointTest = solution.steps[0]
-    turned = ask.predictable(test.gradient, {"maximum-not-negated": ask.opposite(test.gradient)})
+    turned = predictable(test.gradient, {"maximum-not-negated": ask.opposite(test.gradient)})
     gradient = Question(
         "gradient", VectorKind(L.names), test.gradient, 22, mistakes=turned * L.negated
     )
@@ -35,7 +34,7 @@ def _levels_question(L: Lagrangian, test: KktPointTest) -> Question:
     given = L.program.rows_and_signs()
     pairs = zip(given, test.levels, strict=True)
     unturned = tuple(-level if row.relation == ">=" else level for row, level in pairs)
-    mistakes = ask.predictable(test.levels, {"row-not-reversed": unturned})
+    mistakes = predictable(test.levels, {"row-not-reversed": unturned})
     kind = VectorKind(tuple(row.name for row in L.rows))
     return Question("constraints", kind, test.levels, 20, mistakes=mistakes)
 
@@ -73,10 +72,10 @@ def _verdict_question(L: Lagrangian, test: KktPointTest) -> Question:
             raise ValueError("multipliers say nothing of an infeasible point")
         return verdict_on(L, rationals(work["multipliers"]))
 
-    def infeasible(work: Work, given: str) -> Mapping[str, Any] | None:
+    def infeasible(work: Work, given: str) -> Facts:
         return ask.infeasible_point(L, test.x)
 
-    def negative(work: Work, given: str) -> Mapping[str, Any] | None:
+    def negative(work: Work, given: str) -> Facts:
         multipliers = rationals(work.get("multipliers", test.multipliers))
         row = L.wrong_signs(multipliers)[0]
         facts = {"x": test.x, "row": row, "multiplier": multipliers[row]}

@@ -1,7 +1,7 @@
 """The questions of `kkt`: a line for each solution of each active set, then the optimum."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +9,7 @@ from typing import Any
 
 from exopt.core.checks import (
     NOTHING_FOLLOWS,
+    Facts,
     Follows,
     Process,
     Recognised,
@@ -123,18 +124,18 @@ class CaseRules:
             "verdict": Rule(followed(self.verdicts), mistakes=in_verdict),
         }
 
-    def _inactive_multiplier(self, trail: Trail, given: Any) -> Mapping[str, Any] | None:
+    def _inactive_multiplier(self, trail: Trail, given: Any) -> Facts:
         active = ask.rows_of(self.L, trail.current["active"])
         rows = [i for i in self.L.inequalities if i not in active and sign(filled(given)[i])]
         return {"row": rows[0]} if rows else None
 
-    def _kept_infeasible(self, trail: Trail, given: Any) -> Mapping[str, Any] | None:
+    def _kept_infeasible(self, trail: Trail, given: Any) -> Facts:
         x, (broken, _) = trail.current["x"], self.faults(trail)
         if given != "retained" or not broken:
             return None
         return {"x": x, "row": broken[0], "level": self.L.levels(x)[broken[0]]}
 
-    def _kept_negative(self, trail: Trail, given: Any) -> Mapping[str, Any] | None:
+    def _kept_negative(self, trail: Trail, given: Any) -> Facts:
         line, (_, wrong) = trail.current, self.faults(trail)
         if given != "retained" or not wrong:
             return None
@@ -209,14 +210,14 @@ def _point_question(details: KktDetails, points: int) -> Question:
     )
     rejected = {c.x: c for trial in details.trials for c in trial.candidates}
 
-    def infeasible(work: Work, x: Any) -> Mapping[str, Any] | None:
+    def infeasible(work: Work, x: Any) -> Facts:
         return ask.infeasible_point(L, x) if x in rejected else None
 
-    def negative(work: Work, x: Any) -> Mapping[str, Any] | None:
+    def negative(work: Work, x: Any) -> Facts:
         row = rejected[x].wrong_signs[0]
         return {"x": x, "row": row, "multiplier": rejected[x].multipliers[row]}
 
-    def not_best(work: Work, x: Any) -> Mapping[str, Any] | None:
+    def not_best(work: Work, x: Any) -> Facts:
         return {"value": rejected[x].value} if rejected[x].retained else None
 
     mistakes = (

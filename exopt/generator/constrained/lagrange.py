@@ -1,10 +1,10 @@
 """Lagrange multipliers: the candidates under equalities, their nature, and the optimum."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from exopt.core.checks import Follows, Predictable, Recognised, Work
+from exopt.core.checks import Facts, Follows, Predictable, Recognised, Work, predictable
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import ChoiceKind, Field, NumberKind, RecordKind, SetKind, VectorKind
 from exopt.core.polynomial import Polynomial
@@ -127,11 +127,11 @@ def _candidates_question(details: LagrangeDetails) -> Question:
             raise ValueError("an error that leaves no candidate leaves no work")
         return tuple((*c.x, *c.multipliers) for c in found)
 
-    def missed(work: Work, given: Any) -> Mapping[str, Any] | None:
+    def missed(work: Work, given: Any) -> Facts:
         fewer = given and set(given) < set(answer)
         return {"missed": [p for p in answer if p not in given]} if fewer else None
 
-    def off_the_curve(work: Work, given: Any) -> Mapping[str, Any] | None:
+    def off_the_curve(work: Work, given: Any) -> Facts:
         stationary = (
             p for p in map(filled, given or ()) if not any(L.at(L.equations, p[:size], p[size:]))
         )
@@ -139,11 +139,7 @@ def _candidates_question(details: LagrangeDetails) -> Question:
 
     turned = tuple((*p[:size], *ask.opposite(p[size:])) for p in answer)
     mistakes = (
-        *(
-            ask.predictable(answer, {"multiplier-sign": turned})
-            if set(turned) != set(answer)
-            else ()
-        ),
+        *(predictable(answer, {"multiplier-sign": turned}) if set(turned) != set(answer) else ()),
         Recognised("candidate-missed", missed),
         Recognised("feasibility-not-checked", followed(off_the_curve)),
     )

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from exopt.core.checks import Follows, Work
+from exopt.core.checks import Follows, Work, predictable
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import ExpressionKind, VectorKind
 from exopt.core.numbers import Exact
@@ -150,7 +150,7 @@ def _path_questions(L: Lagrangian, method: str, step: Any) -> list[Question]:
         ("estimates", VectorKind(L.multipliers, in_r), step.estimates, 16, (own,), wrong_estimates),
     )
     return [
-        Question(name, kind, answer, points, follows=follows, mistakes=ask.predictable(answer, bad))
+        Question(name, kind, answer, points, follows=follows, mistakes=predictable(answer, bad))
         for name, kind, answer, points, follows, bad in asked
     ]
 
@@ -182,7 +182,7 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
         x,
         10,
         follows=(limit_of("path"),),
-        mistakes=ask.predictable(x, wrong),
+        mistakes=predictable(x, wrong),
     )
     return ask.weighted(
         [

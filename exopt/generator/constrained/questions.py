@@ -1,6 +1,6 @@
 """What the constrained families all ask: derivatives of L, the optimum, its multipliers."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -8,12 +8,13 @@ from typing import Any
 from exopt.core.checks import (
     Check,
     Equal,
+    Facts,
     Follows,
     Mistake,
-    Predictable,
     Recognised,
     Satisfies,
     Work,
+    predictable,
 )
 from exopt.core.exercise import Question, Solution, share_points
 from exopt.core.kinds import ChoiceKind, ExpressionKind, NumberKind, SubsetKind, VectorKind
@@ -71,15 +72,6 @@ def opposite(values: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(-value for value in values)
 
 
-def predictable(answer: Any, wrong: Mapping[str, Any]) -> tuple[Mistake, ...]:
-    """The mistakes that change the answer, each value under its first name."""
-    names: dict[Any, str] = {}
-    for name, value in wrong.items():
-        if value != answer:
-            names.setdefault(value, name)
-    return tuple(Predictable(name, value) for value, name in names.items())
-
-
 def subset_kind(L: Lagrangian) -> SubsetKind:
     return SubsetKind(tuple(str(L.rows[i].number) for i in L.inequalities))
 
@@ -128,7 +120,7 @@ def optimum_check(L: Lagrangian, optima: Sequence[Values], complete: bool) -> Ch
     return Satisfies(test, tuple(optima[1:]), complete)
 
 
-def infeasible_point(L: Lagrangian, x: Any) -> Mapping[str, Any] | None:
+def infeasible_point(L: Lagrangian, x: Any) -> Facts:
     broken = L.violated(filled(x))
     return {"x": x, "row": broken[0], "level": L.levels(x)[broken[0]]} if broken else None
 
@@ -139,12 +131,12 @@ def multiplier_mistakes(L: Lagrangian, x: Values, answer: Values | None) -> tupl
     def stationary(given: Any) -> bool:
         return not any(map(sign, L.at(L.equations, x, filled(given))))
 
-    def slack(work: Work, given: Any) -> Mapping[str, Any] | None:
+    def slack(work: Work, given: Any) -> Facts:
         levels = L.levels(x)
         rows = [i for i in L.inequalities if stationary(given) and sign(given[i] * levels[i])]
         return {"row": rows[0], "level": levels[rows[0]]} if rows else None
 
-    def negative(work: Work, given: Any) -> Mapping[str, Any] | None:
+    def negative(work: Work, given: Any) -> Facts:
         rows = L.wrong_signs(given) if stationary(given) else ()
         return {"x": x, "row": rows[0], "multiplier": given[rows[0]]} if rows else None
 

@@ -1,6 +1,6 @@
 """The questions of `projected-gradient`. Each field follows from the student's own earlier ones."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,6 +8,7 @@ from typing import Any
 
 from exopt.core.checks import (
     NOTHING_FOLLOWS,
+    Facts,
     Follows,
     Process,
     Recognised,
@@ -15,6 +16,7 @@ from exopt.core.checks import (
     Rule,
     Trail,
     Work,
+    predictable,
 )
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import (
@@ -162,13 +164,13 @@ class RosenRules:
             ),
         }
 
-    def stopped_on_wrong_sign(self, work: Work, steps: Any) -> Mapping[str, Any] | None:
+    def stopped_on_wrong_sign(self, work: Work, steps: Any) -> Facts:
         multipliers = rationals(steps[-1]["multipliers"])
         row, x = rosen.releasable(self.L, multipliers)[0], self.x(Trail(tuple(steps[:-1]), {}))
         facts = {"x": x, "row": row, "multiplier": multipliers[row]}
         return facts if self.stops(steps[-1]) else None
 
-    def _wrong_release(self, trail: Trail, given: Any) -> Mapping[str, Any] | None:
+    def _wrong_release(self, trail: Trail, given: Any) -> Facts:
         row = ask.rows_of(self.L, frozenset([given]))[0]
         return {"row": row, "multiplier": rationals(trail.current["multipliers"])[row]}
 
@@ -219,7 +221,7 @@ def _iterates_question(L: Lagrangian, solution: Solution) -> Question:
 def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Question]:
     L: Lagrangian = solution.details.lagrangian
     partials = L.objective.gradient(L.names)
-    turned = ask.predictable(partials, {"maximum-not-negated": ask.opposite(partials)}) * L.negated
+    turned = predictable(partials, {"maximum-not-negated": ask.opposite(partials)}) * L.negated
     kind = VectorKind(L.names, ExpressionKind(L.names))
     first = [
         Question("gradient", kind, partials, 10, mistakes=turned),

@@ -1,12 +1,21 @@
 """The questions on a dual program, with their carried errors and named mistakes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from exopt.core.checks import Equal, Equivalent, Follows, Mistake, Predictable, Recognised, Work
+from exopt.core.checks import (
+    Equal,
+    Equivalent,
+    Facts,
+    Follows,
+    Mistake,
+    Predictable,
+    Recognised,
+    Work,
+)
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import NumberKind, ProgramKind, SubsetKind, VectorKind
 from exopt.core.normal_form import normal_program
@@ -15,8 +24,6 @@ from exopt.core.polynomial import Polynomial
 from exopt.core.problem import Problem
 from exopt.core.program import REVERSED, Constraint, Program, indexed
 from exopt.solvers.lp_duality import broken_rows
-
-Facts = Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,21 @@
 """The questions on a linear system: its rows, their weighted sum, and one proof or the other."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 from exopt.core.checks import (
     Check,
     Equal,
+    Facts,
     Follows,
     Predictable,
     Proportional,
     Recognised,
     Satisfies,
     Work,
+    predictable,
 )
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import ChoiceKind, ExpressionKind, MatrixKind, VectorKind
@@ -27,7 +28,6 @@ from exopt.solvers.certificates.farkas import SystemPoint, SystemWeights
 from exopt.solvers.farkas import UpperRow
 from exopt.solvers.linear_algebra import transpose
 
-Facts = Mapping[str, Any] | None
 RIGHT_SIDE = "rhs"
 
 
@@ -62,7 +62,7 @@ def _rows(program: Program, details: Details) -> Question:
             (*r.a, w.rhs) for r, w in zip(details.rows, written, strict=True)
         ),
     }
-    mistakes = tuple(Predictable(name, value) for name, value in wrong.items() if value != answer)
+    mistakes = predictable(answer, wrong)
     kind = MatrixKind(indexed("", len(answer)), (*program.variables, RIGHT_SIDE))
     return Question("rows", kind, answer, 20, mistakes=mistakes)
 

@@ -1,6 +1,6 @@
 """The questions on a zero-sum game, with their carried errors and named mistakes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,6 +9,7 @@ from typing import Any
 from exopt.core.checks import (
     Equal,
     Equivalent,
+    Facts,
     Follows,
     Mistake,
     Predictable,
@@ -16,6 +17,7 @@ from exopt.core.checks import (
     Replayed,
     Satisfies,
     Work,
+    predictable,
 )
 from exopt.core.exercise import Question, Settings, Solution, share_points
 from exopt.core.kinds import NumberKind, ProgramKind, SetKind, SubsetKind, VectorKind
@@ -36,8 +38,6 @@ from exopt.solvers.matrix_game import (
     strategy_names,
 )
 
-Facts = Mapping[str, Any] | None
-
 
 def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Question]:
     details: GameDetails = solution.details
@@ -55,15 +55,11 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
     return [replace(q, points=share) for q, share in zip(questions, points, strict=True)]
 
 
-def _named(name: str, value: Any, right: Any) -> tuple[Predictable, ...]:
-    return (Predictable(name, value),) if value != right else ()
-
-
 def _security(details: GameDetails) -> list[Question]:
     G, levels = details.matrix, details.levels
     rows, columns = VectorKind(indexed("L", len(G))), VectorKind(indexed("C", len(G[0])))
-    best = _named("best-case", tuple(map(max, G)), levels.minima)
-    least = _named("best-case", tuple(map(min, transpose(G))), levels.maxima)
+    best = predictable(levels.minima, {"best-case": tuple(map(max, G))})
+    least = predictable(levels.maxima, {"best-case": tuple(map(min, transpose(G)))})
     saddles = tuple(vector((i + 1, j + 1)) for i, j in levels.saddles)
     return [
         Question("minima", rows, levels.minima, 14, mistakes=best),
@@ -103,7 +99,7 @@ def _dominated(details: GameDetails) -> Question:
         return {"step": next(missed)} if given and given < answer else None
 
     mistakes: tuple[Mistake, ...] = (
-        *_named("weak-dominance", _removed(dominated_strategies(G, strict=False)), answer),
+        *predictable(answer, {"weak-dominance": _removed(dominated_strategies(G, strict=False))}),
         Recognised("small-column-removed", kept_the_larger),
         Recognised("dominance-unfinished", stopped_early),
     )
@@ -168,7 +164,7 @@ def _strategy(details: GameDetails, player: int, value: Any) -> Question:
     opposed = details.strategies[1 - player]
     mistakes: tuple[Mistake, ...] = (
         *(
-            _named("players-swapped", opposed, answer)
+            predictable(answer, {"players-swapped": opposed})
             if len(opposed) == len(answer) and not other
             else ()
         ),
@@ -191,5 +187,5 @@ def _value(G: Matrix, value: Any) -> Question:
         Follows(("pq"[player],), partial(guaranteed, player)) for player in (ROW, COLUMN)
     )
     pure = dict.fromkeys((max(map(min, G)), min(map(max, transpose(G)))))
-    mistakes = tuple(found for level in pure for found in _named("pure-value", level, value))
+    mistakes = tuple(found for level in pure for found in predictable(value, {"pure-value": level}))
     return Question("value", NumberKind(), value, 10, follows=follows, mistakes=mistakes)

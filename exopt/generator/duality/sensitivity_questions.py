@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from exopt.core.checks import Equal, Follows, Mistake, Predictable, Recognised, Work
+from exopt.core.checks import Equal, Follows, Recognised, Work, predictable
 from exopt.core.exercise import Question, Settings, Solution, share_points
 from exopt.core.kinds import (
     ChoiceKind,
@@ -64,10 +64,6 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
     return [replace(q, points=share) for q, share in zip(questions, points, strict=True)]
 
 
-def _wrong(right: Any, **named: Any) -> tuple[Mistake, ...]:
-    return tuple(Predictable(n.replace("_", "-"), v) for n, v in named.items() if v != right)
-
-
 def _negated(functions: Iterable[Affine], start: int, slope: int) -> list[Affine]:
     return [(start * a, slope * b) for a, b in functions]
 
@@ -78,7 +74,7 @@ class Asker:
     y: Vector
 
     def prices(self) -> Question:
-        mistakes = _wrong(self.y, prices_opposite=tuple(-price for price in self.y))
+        mistakes = predictable(self.y, {"prices-opposite": tuple(-price for price in self.y)})
         return Question("prices", VectorKind(self.details.duals), self.y, 12, mistakes=mistakes)
 
     def right_side(self) -> list[Question]:
@@ -95,7 +91,7 @@ class Asker:
         side, shift = self.details.side, self.details.shift
         start, price = side.optimum
         own = Follows(("prices",), lambda work: start + self._own_prices(work)[side.row] * shift)
-        mistakes = _wrong(start + price * shift, change_for_optimum=price * shift)
+        mistakes = predictable(start + price * shift, {"change-for-optimum": price * shift})
         return Question(
             "optimum", NumberKind(), start + price * shift, 9, Equal(), (own,), mistakes
         )
@@ -111,8 +107,9 @@ class Asker:
                 raise ValueError("any number has a sign")
             return "yes" if way * work["margin"] > 0 else "no"
 
-        slips = _wrong(
-            product.reduced, margin_opposite=-product.reduced, worth_for_margin=product.worth
+        slips = predictable(
+            product.reduced,
+            {"margin-opposite": -product.reduced, "worth-for-margin": product.worth},
         )
         margin, choice = Follows(("prices",), own_margin), Follows(("margin",), own_choice)
         answer = "yes" if product.improves else "no"
@@ -184,8 +181,8 @@ class Asker:
 
         answer, shifts = written(functions), non_negative(_negated(functions, way, way))
         interval = translated(shifts, centre)
-        slips = _wrong(answer, slope_opposite=written(_negated(functions, 1, -1)))
-        slips += _wrong(answer, costs_opposite=written(_negated(functions, -1, -1))) * (
+        slips = predictable(answer, {"slope-opposite": written(_negated(functions, 1, -1))})
+        slips += predictable(answer, {"costs-opposite": written(_negated(functions, -1, -1))}) * (
             first == "costs"
         )
         kind = VectorKind(self.details.last.columns, ExpressionKind((t,)))
@@ -199,6 +196,6 @@ class Asker:
                 14,
                 Equal(),
                 follows,
-                _wrong(interval, range_of_change=shifts),
+                predictable(interval, {"range-of-change": shifts}),
             ),
         ]

@@ -1,13 +1,13 @@
 """The questions of a complementary slackness test, with carried errors and named mistakes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 from exopt.core.checks import (
     Check,
     Equal,
+    Facts,
     Follows,
     Mistake,
     Predictable,
@@ -30,7 +30,6 @@ from exopt.solvers.lp_duality import (
     tight_equations,
 )
 
-Facts = Mapping[str, Any] | None
 Equations = Sequence[Constraint]
 
 

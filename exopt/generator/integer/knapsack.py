@@ -13,6 +13,7 @@ from exopt.core.checks import (
     Rule,
     Trail,
     Work,
+    predictable,
 )
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import Field, NumberKind, StepsKind, VectorKind
@@ -139,16 +140,12 @@ def _greedy_questions(program: Program, details: KnapsackDetails) -> list[Questi
     whole = search.value(vector(share // 1 for share in details.root.x or ()))
     bounds["fraction-left-out"] = loads["greedy-stopped"] = whole
     return [
-        Question(name, NumberKind(), answer, points, mistakes=_predicted(wrong, answer))
+        Question(name, NumberKind(), answer, points, mistakes=predictable(answer, wrong))
         for name, answer, points, wrong in (
             ("greedy", search.known, 5, loads),
             ("bound", details.root.value, 10, bounds),
         )
     ]
-
-
-def _predicted(values: dict[str, Fraction], answer: Fraction | None) -> tuple[Predictable, ...]:
-    return tuple(Predictable(name, value) for name, value in values.items() if value != answer)
 
 
 def _table_question(program: Program, details: KnapsackDetails) -> Question:

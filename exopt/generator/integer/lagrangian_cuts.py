@@ -8,6 +8,7 @@ from typing import Any
 from exopt.core.checks import (
     Check,
     Equal,
+    Facts,
     Follows,
     Predictable,
     Process,
@@ -138,7 +139,7 @@ class _Rounds:
         dual = self.dual
         return self.theta(trail)[0] - dual.way * Fraction(trail.current["lambda"]) * dual.g.constant
 
-    def wrong_crossing(self, trail: Trail, multiplier: Fraction | None) -> Mapping[str, Any] | None:
+    def wrong_crossing(self, trail: Trail, multiplier: Fraction | None) -> Facts:
         if multiplier is None:
             return None
         heights = [self.dual.at(x, multiplier) for x in self.points(trail)]

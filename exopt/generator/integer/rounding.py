@@ -1,11 +1,9 @@
 """Answers that stop at the relaxation, as it is or rounded."""
 
-from collections.abc import Mapping
 from fractions import Fraction
 from math import ceil, floor
-from typing import Any
 
-from exopt.core.checks import Mistake, Predictable, Recognised, Work
+from exopt.core.checks import Facts, Mistake, Predictable, Recognised, Work
 from exopt.core.exercise import Solution
 from exopt.core.numbers import Vector
 from exopt.core.program import Program, Sense
@@ -31,12 +29,12 @@ def relaxation_mistakes(
     few = sum(bool(value % 1) for value in relaxed) <= _MOST_ROUNDED
     points = roundings(program, relaxed) if few else []
 
-    def rounded_point(work: Work, x: Vector) -> Mapping[str, Any] | None:
+    def rounded_point(work: Work, x: Vector) -> Facts:
         if x not in points:
             return None
         return {"relaxed": relaxed, "feasible": program.is_feasible(x), "worth": program.value(x)}
 
-    def rounded_value(work: Work, z: Fraction) -> Mapping[str, Any] | None:
+    def rounded_value(work: Work, z: Fraction) -> Facts:
         own = work.get("x")
         if own in points and z == program.value(own):
             return rounded_point(work, own)

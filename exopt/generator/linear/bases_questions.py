@@ -1,11 +1,20 @@
 """The questions on basic solutions, with their carried errors and named mistakes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from exopt.core.checks import Equal, Follows, Mistake, Predictable, Recognised, Satisfies, Work
+from exopt.core.checks import (
+    Equal,
+    Facts,
+    Follows,
+    Mistake,
+    Predictable,
+    Recognised,
+    Satisfies,
+    Work,
+)
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import MatrixKind, NumberKind, SubsetKind, VectorKind
 from exopt.core.numbers import ZERO, Matrix, Vector, dot
@@ -13,7 +22,6 @@ from exopt.core.problem import Problem
 from exopt.core.program import indexed
 from exopt.solvers.bases import BasicSolution, SlackForm, basic_solutions
 
-Facts = Mapping[str, Any] | None
 Choices = Sequence[BasicSolution]
 
 

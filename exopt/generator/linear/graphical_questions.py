@@ -1,12 +1,11 @@
 """The questions of the graphical method, with their carried errors and named mistakes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
-from exopt.core.checks import Equal, Follows, Predictable, Recognised, Satisfies, Work
+from exopt.core.checks import Equal, Facts, Follows, Predictable, Recognised, Satisfies, Work
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import ChoiceKind, NumberKind, SetKind, SubsetKind, VectorKind
 from exopt.core.numbers import Vector, dot
@@ -188,42 +187,42 @@ class Asker:
             raise ValueError("nothing is worked out at the origin")
         return tuple(work["x"])
 
-    def _outside(self, point: Vector) -> Mapping[str, Any] | None:
+    def _outside(self, point: Vector) -> Facts:
         values = self.program.point(point)
         broken = (row for row in self.program.rows_and_signs() if not row.holds(values))
         return next(({"point": point, "row": r, "left": r.lhs.at(values)} for r in broken), None)
 
-    def _crossing_outside(self, _: Work, given: Sequence[Vector]) -> Mapping[str, Any] | None:
+    def _crossing_outside(self, _: Work, given: Sequence[Vector]) -> Facts:
         return next(filter(None, map(self._outside, given or ())), None)
 
-    def _not_a_corner(self, _: Work, given: Sequence[Vector]) -> Mapping[str, Any] | None:
+    def _not_a_corner(self, _: Work, given: Sequence[Vector]) -> Facts:
         return next(({"point": p} for p in given or () if p not in self.corners), None)
 
-    def _vertex_missed(self, _: Work, given: Sequence[Vector]) -> Mapping[str, Any] | None:
+    def _vertex_missed(self, _: Work, given: Sequence[Vector]) -> Facts:
         missed = [v for v in self.solution.details.vertices if v.point not in (given or ())]
         return {"vertex": missed[0]} if missed else None
 
-    def _beaten(self, _: Work, point: Vector) -> Mapping[str, Any] | None:
+    def _beaten(self, _: Work, point: Vector) -> Facts:
         if self.solution.status != "unbounded" or not is_feasible(self.program, point):
             return None
         ray = self.solution.steps[-1].direction
         return {"better": tuple(v + d for v, d in zip(point, ray, strict=True))}
 
-    def _opposite(self, _: Work, point: Vector) -> Mapping[str, Any] | None:
+    def _opposite(self, _: Work, point: Vector) -> Facts:
         worst = point in self.corners and self._gain(point) == min(map(self._gain, self.corners))
         return {"value": self.program.value(point)} if worst else None
 
-    def _not_best(self, _: Work, point: Vector) -> Mapping[str, Any] | None:
+    def _not_best(self, _: Work, point: Vector) -> Facts:
         return {"value": self.program.value(point)} if is_feasible(self.program, point) else None
 
-    def _not_active(self, work: Work, given: frozenset[str]) -> Mapping[str, Any] | None:
+    def _not_active(self, work: Work, given: frozenset[str]) -> Facts:
         point = work.get("x") or self._optima()[0]
         loose = sorted(int(name) - 1 for name in (given or frozenset()) - self._active(point))
         if not loose:
             return None
         return {"point": point, "index": loose[0], "left": dot(self.program.A[loose[0]], point)}
 
-    def _blocked(self, _: Work, direction: Vector) -> Mapping[str, Any] | None:
+    def _blocked(self, _: Work, direction: Vector) -> Facts:
         for row in self.program.rows_and_signs():
             if not replace(row, rhs=Fraction(0)).holds(self.program.point(direction)):
                 return {"row": row}

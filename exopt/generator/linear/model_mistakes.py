@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from exopt.core.checks import Mistake, Recognised, Work
+from exopt.core.checks import Facts, Mistake, Recognised, Work
 from exopt.core.normal_form import normal_program
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import REVERSED, Constraint, Program, Sign
@@ -17,9 +17,7 @@ def slip(name: str, variants: Callable[[Program], Slips], key: Program) -> Mista
     return Recognised(name, partial(_among, variants, key))
 
 
-def _among(
-    variants: Callable[[Program], Slips], key: Program, _: Work, given: Program
-) -> Mapping[str, Any] | None:
+def _among(variants: Callable[[Program], Slips], key: Program, _: Work, given: Program) -> Facts:
     typed = normal_program(given)
     if typed == normal_program(key):
         return None

@@ -1,11 +1,11 @@
 """Each field of a revised iteration, from the basis that the student's own iterations left."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exopt.core.checks import Process, Recognised, Replayed, Rule, Trail, Work
+from exopt.core.checks import Facts, Process, Recognised, Replayed, Rule, Trail, Work
 from exopt.core.exercise import Question, Settings
 from exopt.core.kinds import ChoiceKind, Field, MatrixKind, NumberKind, StepsKind, VectorKind
 from exopt.core.numbers import ZERO, Matrix, Vector
@@ -74,7 +74,7 @@ class RevisedWork:
         found = entering_columns(self._tableau(trail), self.sense, self.settings.pivot_rule)
         return [self.start.columns[j] for j in found] or [None]
 
-    def _misentered(self, improving: bool, trail: Trail, name: str) -> Mapping[str, Any] | None:
+    def _misentered(self, improving: bool, trail: Trail, name: str) -> Facts:
         index = self.start.columns.index(name)
         fits = (index in gains(self._tableau(trail), self.sense)) == improving
         return {"cost": trail.current["reduced"][index]} if fits else None

@@ -10,10 +10,10 @@ from exopt.core.checks import (
     Equal,
     Follows,
     Mistake,
-    Predictable,
     Recognised,
     Satisfies,
     Work,
+    predictable,
 )
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import ProgramKind, VectorKind
@@ -203,7 +203,7 @@ def _substitution_slips(program: Program, forms: Conversion) -> tuple[Mistake, .
     if "<=0" in program.signs:
         flipped = (replace(r, relation=REVERSED[r.relation]) for r in forms.substituted.constraints)
         slips["relations-reversed"] = replace(forms.substituted, constraints=tuple(flipped))
-    return tuple(Predictable(n, wrong) for n, wrong in slips.items() if wrong != forms.substituted)
+    return predictable(forms.substituted, slips)
 
 
 def image(forms: Conversion, x: Mapping[str, Any]) -> dict[str, Any]:

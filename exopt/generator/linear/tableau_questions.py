@@ -1,6 +1,6 @@
 """The questions that every tableau method asks: the tableaux, then what the last one says."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from exopt.core.checks import (
     Check,
     Equal,
+    Facts,
     Follows,
     Mistake,
     Pivots,
@@ -191,7 +192,7 @@ class FinalValues:
 
         return Replayed(name, replay)
 
-    def _opposite_optimum(self, work: Work, given: Vector) -> Mapping[str, Any] | None:
+    def _opposite_optimum(self, work: Work, given: Vector) -> Facts:
         tableau, sense = self.read_by(work), self.form.program.sense
         stopped = gains(tableau, sense) and not gains(tableau, "min" if sense == "max" else "max")
         return {"sense": sense} if stopped and given == self.point(tableau) else None
@@ -201,7 +202,7 @@ class FinalValues:
         size = len(self.form.program.variables)
         return tuple([*values, *[ZERO] * size][:size])
 
-    def _non_basic_value(self, work: Work, given: Vector) -> Mapping[str, Any] | None:
+    def _non_basic_value(self, work: Work, given: Vector) -> Facts:
         tableau = self.read_by(work)
         pairs = zip(self.form.program.variables, given, self.point(tableau), strict=True)
         wrong = {name: typed for name, typed, read in pairs if typed != read}

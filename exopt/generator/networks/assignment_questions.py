@@ -1,15 +1,15 @@
 """The questions of the Hungarian method. Any cover with the fewest lines is right."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import combinations, islice
-from typing import Any
 
 from exopt.core.checks import (
     Check,
     Equal,
+    Facts,
     Follows,
     Mistake,
     Predictable,
@@ -20,6 +20,7 @@ from exopt.core.checks import (
     Satisfies,
     Trail,
     Work,
+    predictable,
 )
 from exopt.core.exercise import Question
 from exopt.core.kinds import Field, MatrixKind, NumberKind, StepsKind, SubsetKind, VectorKind
@@ -96,12 +97,12 @@ def _adjusted(change: tuple[int, int, int], trail: Trail) -> Matrix:
     return adjust(last["matrix"], *_indices(last["lines"]), [k * last["smallest"] for k in change])
 
 
-def _zero_missed(trail: Trail, lines: Lines | None) -> Mapping[str, Any] | None:
+def _zero_missed(trail: Trail, lines: Lines | None) -> Facts:
     cell = next(_uncovered_zeros(trail.current["matrix"], lines), None) if lines else None
     return cell and {"row": cell[0] + 1, "column": cell[1] + 1}
 
 
-def _too_many(trail: Trail, lines: Lines | None) -> Mapping[str, Any] | None:
+def _too_many(trail: Trail, lines: Lines | None) -> Facts:
     fewest = _fewest(trail.current["matrix"])
     return {"drawn": len(lines), "fewest": fewest} if lines and len(lines) > fewest else None
 
@@ -122,7 +123,7 @@ class HungarianWork:
         wrong = {"columns-first": reduce_columns(step.before).after}
         if self.sense == "max":
             wrong["gains-minimised"] = reduce_rows(self.square).after
-        mistakes = tuple(Predictable(n, value) for n, value in wrong.items() if value != step.after)
+        mistakes = predictable(step.after, wrong)
         return Question("rows", self.kind, step.after, points, mistakes=mistakes)
 
     def _matrix(self, trail: Trail) -> list[Matrix]:
@@ -197,7 +198,7 @@ class HungarianWork:
         wrong = {"total-of-zeros": ZERO}
         if self.sense == "max":
             wrong["total-of-regrets"] = sum(self.assigned.u, ZERO) + sum(self.assigned.v)
-        mistakes = tuple(Predictable(n, value) for n, value in wrong.items() if value != self.value)
+        mistakes = predictable(self.value, wrong)
         follows = (Follows(("assignment",), lambda work: self.worth(work["assignment"])),)
         return Question("z", NumberKind(), self.value, points, Equal(), follows, mistakes)
 
@@ -208,6 +209,6 @@ def _zeros_read(index: int, work: Work) -> Vector:
     return vector(j + 1 for j in found[index])
 
 
-def _taken_twice(work: Work, columns: Vector) -> Mapping[str, Any] | None:
+def _taken_twice(work: Work, columns: Vector) -> Facts:
     twice = next((column for column in columns if columns.count(column) > 1), None)
     return None if twice is None else {"column": twice}

@@ -1,13 +1,13 @@
 """The questions on a flow network, with their carried errors and named mistakes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from exopt.core.checks import Follows, Process, Recognised, Rule, Satisfies, Trail, Work
+from exopt.core.checks import Facts, Follows, Process, Recognised, Rule, Satisfies, Trail, Work
 from exopt.core.exercise import Question, Settings, Solution, share_points
 from exopt.core.kinds import Field, NumberKind, PathKind, StepsKind, SubsetKind, VectorKind
 from exopt.core.problem import Problem
@@ -22,7 +22,6 @@ from exopt.solvers.max_flow import (
     shortest_path,
 )
 
-Facts = Mapping[str, Any] | None
 Path = tuple[str, ...]
 
 

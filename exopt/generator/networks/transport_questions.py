@@ -1,19 +1,26 @@
 """The questions on a transport problem, with their carried errors and named mistakes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from exopt.core.checks import Equal, Follows, Mistake, Predictable, Recognised, Satisfies, Work
+from exopt.core.checks import (
+    Equal,
+    Facts,
+    Follows,
+    Mistake,
+    Predictable,
+    Recognised,
+    Satisfies,
+    Work,
+)
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import NumberKind
 from exopt.core.problem import Problem
 from exopt.generator.networks.transport_rules import Iterations, plan_kind
 from exopt.solvers.transport import TransportIteration, TransportStart, support
 from exopt.solvers.transport_start import METHODS, Grid, TransportTable, allocate, can_give, plan_of
-
-Facts = Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)

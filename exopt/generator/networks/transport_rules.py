@@ -4,13 +4,13 @@ A degenerate plan does not settle its basis. The student's potentials do: any th
 tree holding the plan's cells are right, and a cycle may turn wherever they give u + v = c.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
-from exopt.core.checks import Process, Recognised, Replayed, Rule, Trail, Work
+from exopt.core.checks import Facts, Process, Recognised, Replayed, Rule, Trail, Work
 from exopt.core.exercise import Question, Settings
 from exopt.core.kinds import (
     ChoiceKind,
@@ -27,7 +27,6 @@ from exopt.solvers import transport
 from exopt.solvers.transport import TransportIteration, cycles, forest, shifted, support
 from exopt.solvers.transport_start import Cell, Grid, TransportTable
 
-Facts = Mapping[str, Any] | None
 Cycle = tuple[Cell, ...]
 
 

@@ -1,11 +1,11 @@
 """The travelling salesman: the assignment bound, its subtours, the tree and the best tour."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from exopt.core.checks import Equal, Follows, Predictable, Recognised, Satisfies, Work
+from exopt.core.checks import Equal, Facts, Follows, Predictable, Recognised, Satisfies, Work
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import ChoiceKind, NumberKind, PathKind
 from exopt.core.numbers import ZERO, matrix, vector
@@ -117,9 +117,7 @@ def _length(search: TourSearch, path: Sequence[str]) -> Fraction | None:
     return search.value(x) if search.admits((), x) else None
 
 
-def _reversed(
-    search: TourSearch, best: Fraction, work: Work, path: Sequence[str]
-) -> Mapping[str, Any] | None:
+def _reversed(search: TourSearch, best: Fraction, work: Work, path: Sequence[str]) -> Facts:
     return {"length": _length(search, path)} if _length(search, path[::-1]) == best else None
 
 

@@ -6,7 +6,7 @@ from itertools import chain
 from math import lcm
 from typing import Any
 
-from exopt.core.checks import Follows, Mistake, Predictable, Replayed, Satisfies, Work
+from exopt.core.checks import Follows, Replayed, Satisfies, Work, predictable
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import MatrixKind, NumberKind, VectorKind
 from exopt.core.numbers import Matrix, Vector, dot, is_small, vector
@@ -74,7 +74,7 @@ def suits(problem: Problem, solution: Solution, settings: Settings) -> bool:
 def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Question]:
     (x, y), (normal, found) = read_points(problem), solution.steps
     sx, sy, sxx, sxy = normal.sums
-    sums_slips = _differing(
+    sums_slips = predictable(
         normal.sums,
         {"square-of-sum": (sx, sy, sx**2, sxy), "product-of-sums": (sx, sy, sxx, sx * sy)},
     )
@@ -92,7 +92,7 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
             found.line,
             25,
             follows=(line,),
-            mistakes=_differing(found.line, swapped),
+            mistakes=predictable(found.line, swapped),
         ),
         Question(
             "residuals",
@@ -163,10 +163,6 @@ def _is_same_system(given: Any, rows: Matrix) -> bool:
         all(factor(own, row) is not None for own, row in zip(given, order, strict=True))
         for order in (rows, rows[::-1])
     )
-
-
-def _differing(right: Vector, wrong: Mapping[str, Vector]) -> tuple[Mistake, ...]:
-    return tuple(Predictable(name, value) for name, value in wrong.items() if value != right)
 
 
 FAMILY = Family(
