@@ -23,35 +23,60 @@ from exopt.core.written import Written
 from exopt.grader.closeness import accepts
 
 _NONE = re.compile(
-    r"none|aucune?s?|∅|\{ ?\}|neant|rien|vide|ensemble vide|sans objet|n/a|n'existe pas"
+    r"(?:i ?= ?)?(?:∅|\{ ?\})|none|aucune?s?|neant|rien|vide|ensemble vide"
+    r"|sans objet|n/a|n'existe pas"
     r"|(?:il n'y a )?(?:pas d[e']|aucune?) ?(?:solution|optimum|point|valeur)s?(?: optimale?s?)?"
-    r"|il n'y en a pas|inexistante?"
+    r"|(?:pas de|aucune?) (?:poids|contrainte|point[ -]selle|col|contre-exemple)s?"
+    r"|il n'(?:y en a|en existe) pas|n'existent pas|inexistante?"
+    r"|(?:il n'y a )?(?:pas de|aucun) multiplicateurs?"
 )
 # What students write for the optimum, or the largest step, that does not exist.
 _NO_VALUE = re.compile(
     r"(?:[a-z]\w*\*? ?(?:=|->) ?)?[+-]? ?(?:inf|infinie?|oo)|non bornee?|irrealisable"
 )
+_UNIQUE = "une seule|(une )?((seule|unique) solution( optimale)?|solution( optimale)? unique)"
+_NO_SOLUTION = "(pas de|aucune|sans) solution|systeme impossible"
+_MANY = "(une )?infinite( de solutions( optimales)?)?"
+_CLOSED = r"(?:(?:on (?:le )?)?(?:fermer?|elaguer?)[ :,(]+(?:par (?:la |sa )?)?)?(?:{})\)?"
 _SYNONYMS = {
     "yes": "oui|o|vrai|true|y",
     "no": "non|n|faux|false",
-    "optimal": "optimale?|optimum|une solution optimale existe|solution optimale",
-    "infeasible": "(le probleme est )?(irrealisable|non realisable|infaisable|impossible)",
+    "optimal": f"optimale?|optimum|une solution optimale existe|solution optimale|{_UNIQUE}",
+    "unique": _UNIQUE,
+    "multiple": _MANY,
+    "many": _MANY,
+    "infeasible": "(le probleme est )?(irrealisable|non realisable|infaisable|impossible)"
+    "|domaine vide|(aucune|pas de) solution realisable|" + _CLOSED.format("irrealisable"),
+    "branch": r"(on )?(separer?|separation|brancher?)( sur \w+)?",
+    "integer": _CLOSED.format("(solution )?entiere|entier|tournee"),
+    "bound": _CLOSED.format("borne"),
     "unbounded": "(le probleme est )?non bornee?",
     "feasible": "realisable|admissible",
-    "saddle": "point selle|selle|col|point col",
+    "saddle": "(un )?(point[ -])?(selle|col)",
     "min": "minimum|minimiser",
     "max": "maximum|maximiser",
-    "minimum": "min|minimum local( strict)?",
-    "maximum": "max|maximum local( strict)?",
-    "neither": "pas d.?extremum|ni l.?un ni l.?autre",
+    "minimum": "(un )?min(imum)?( local| global)?( strict)?",
+    "maximum": "(un )?max(imum)?( local| global)?( strict)?",
+    "neither": "pas d.?extremum|ni l.?un,? ni l.?autre|ni convexe,? ni concave",
+    "inconclusive": "(cas )?douteux|indeterminee?|on ne peut (pas|rien) conclure",
+    "positive-definite": "definie positive",
+    "negative-definite": "definie negative",
+    "positive-semidefinite": "semi[ -]?definie positive(,? (non|sans etre) definie)?",
+    "negative-semidefinite": "semi[ -]?definie negative(,? (non|sans etre) definie)?",
+    "indefinite": "indefinie",
+    "strictly-convex": "strictement convexe",
+    "strictly-concave": "strictement concave",
+    "convex": "(seulement )?convexe(,? (mais )?(non|pas) strictement)?",
+    "concave": "(seulement )?concave(,? (mais )?(non|pas) strictement)?",
     "retained": "retenue?",
     "satisfied": "(conditions )?verifiees|oui",
     "wrong-sign": "mauvais signe",
-    "no-solution": "(pas de|aucune) solution",
+    "no-solution": _NO_SOLUTION,
     "no-multipliers": "(pas de|aucun) multiplicateurs?",
 }
 LABEL = (
-    rf"(?!(?:{'|'.join(FUNCTIONS)}|pi)\b)(?:[^\W\d]|[∇∂])[\w*^'∇∂/ {{}}]*(?:\([\w ,;*^]*\)[ *]*)?"
+    rf"(?!(?:{'|'.join(FUNCTIONS)}|pi)\b)(?:[^\W\d]|[∇∂])[\w\u0302*^'∇∂/ {{}}]*"
+    r"(?:\([-\w ,;*^/.]*\)[ *]*)?"
 )
 _LABEL = re.compile(LABEL)
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+[.,]?([0-9]*)|[.,]([0-9]+))(?:[eE]([+-]?[0-9]+))?")
@@ -106,9 +131,9 @@ def typed_text(raw: Any) -> str:
 
 
 def folded(text: str) -> str:
-    """Without capitals, accents or a final full stop."""
+    """Without capitals, accents, quotation marks or a final full stop."""
     letters = unicodedata.normalize("NFD", text.lower())
-    return "".join(c for c in letters if not unicodedata.combining(c)).strip(" .")
+    return "".join(c for c in letters if not unicodedata.combining(c)).strip(' .«»"')
 
 
 def says_none(raw: Any) -> bool:
@@ -154,12 +179,18 @@ def _number(text: str, big_m: bool) -> Exact:
     """In `z = 7/3 ≈ 2,33` the first value counts, provided that the others agree with it."""
     _check_length(text)
     members = [m.strip() for m in re.split("[=≈≃]", text.removeprefix("'").removesuffix("."))]
-    while len(members) > 1 and (not members[0] or _LABEL.fullmatch(members[0])):
+    while len(members) > 1 and (not members[0] or _is_name(members[0])):
         del members[0]
     first, *others = (_value(re.sub(r" ?(?:€|euros?)$", "", m), big_m) for m in members)
     if not all(accepts(other, first, Tolerance(decimals=1)) for other in others):
         raise Malformed("several-values")
     return first
+
+
+def _is_name(text: str) -> bool:
+    """Also a difference of two names, such as a gap `f* - θ*` or an error `|x - x*|`."""
+    parts = text.strip("| ").split("-", 1)
+    return bool(_LABEL.fullmatch(text)) or all(_LABEL.fullmatch(p.strip()) for p in parts)
 
 
 def _value(text: str, big_m: bool) -> Exact:
@@ -214,6 +245,8 @@ def read_expression(kind: ExpressionKind, raw: Any) -> Any:
     label, equals, rest = text.partition("=")
     if equals and (not label or _LABEL.fullmatch(label.strip())):
         text = rest
+    # A derivative is often copied with the equation that it stands in.
+    text = re.sub(r"= ?0 ?$", "", text)
     tree = parse_expression(text, Vocabulary(kind.variables))
     try:
         return expand(tree, kind.variables)
@@ -240,6 +273,10 @@ def read_choice(options: Sequence[str], raw: Any) -> str:
     found = [o for o in options if loosely(respell(o)).replace("-", "") == _squeezed(text)]
     found = [o for o in found if loosely(respell(o)) == loosely(text)] or found
     found = found or [o for o in options if re.fullmatch(_SYNONYMS.get(o, "(?!)"), folded(text))]
+    # « Pas de solution » may also mean an unbounded program, where that is on offer.
+    if not found and "unbounded" not in options and re.fullmatch(_NO_SOLUTION, folded(text)):
+        found = [o for o in options if o == "infeasible"]
+    found = found or [o for o in options if o.isdigit() and loosely(text) == f"g{o}"]
     found = found or [o for o in options if o == "none" and says_none(text)]
     if len(found) != 1:
         raise Malformed("unknown-choice", text=excerpt(text), options=tuple(options))
