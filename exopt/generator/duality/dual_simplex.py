@@ -14,7 +14,8 @@ from exopt.core.program import Program, Relation
 from exopt.core.tableau import Tableau
 from exopt.generator.family import Family
 from exopt.generator.linear import planting
-from exopt.generator.linear.tableau_questions import FinalValues, linear_misfit, tableaux_question
+from exopt.generator.linear.tableau_questions import FinalValues, tableaux_question
+from exopt.generator.misfits import linear_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.certificates.linear import Infeasible
 from exopt.solvers.dual_simplex import (

@@ -9,8 +9,8 @@ from exopt.core.numbers import is_small, matrix
 from exopt.core.problem import Problem
 from exopt.generator.duality.game_questions import pose
 from exopt.generator.family import Family
+from exopt.generator.misfits import table_misfit
 from exopt.generator.seeding import Random
-from exopt.generator.table_problems import table_misfit
 from exopt.solvers.linear_algebra import apply, transpose
 from exopt.solvers.matrix_game import dominated_strategies, solve_game
 

@@ -8,7 +8,7 @@ from exopt.core.numbers import matrix
 from exopt.core.problem import Problem
 from exopt.core.program import Program, Relation, Sense, Sign
 from exopt.generator.linear import planting
-from exopt.generator.linear.tableau_questions import linear_misfit
+from exopt.generator.misfits import linear_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.equality_form import equality_form
 from exopt.solvers.linear_algebra import determinant

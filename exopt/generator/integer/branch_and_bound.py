@@ -11,6 +11,7 @@ from exopt.core.problem import Problem
 from exopt.generator.family import Family, Option
 from exopt.generator.integer import polygons, trees
 from exopt.generator.integer.rounding import relaxation_mistakes, rounding_works
+from exopt.generator.misfits import integer_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.branch_and_bound import solve_integer
 from exopt.solvers.knapsack import KnapsackSearch
@@ -109,7 +110,7 @@ FAMILY = Family(
     suits=suits,
     pose=pose,
     signature=signature,
-    misfit=trees.integer_misfit,
+    misfit=integer_misfit,
     options={
         "sense": trees.SENSE,
         "branching": Option("Rule that picks the variable to branch on", BRANCHINGS, "free"),

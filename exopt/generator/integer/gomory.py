@@ -14,6 +14,7 @@ from exopt.generator.integer import polygons, trees
 from exopt.generator.integer.gomory_questions import CutWork
 from exopt.generator.integer.rounding import relaxation_mistakes, rounding_works
 from exopt.generator.linear import planting
+from exopt.generator.misfits import integer_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.dual_simplex import allowed_dual_pivots
 from exopt.solvers.gomory import (
@@ -111,7 +112,7 @@ def _from_last_cut(field: str) -> tuple[Follows, ...]:
 
 
 def misfit(problem: Problem) -> str | None:
-    if reason := trees.integer_misfit(problem):
+    if reason := integer_misfit(problem):
         return reason
     program = problem.need_program()
     if program.integers != set(program.variables):

@@ -23,6 +23,7 @@ from exopt.core.program import Program
 from exopt.generator.family import Family
 from exopt.generator.integer import trees
 from exopt.generator.integer.rounding import relaxation_mistakes
+from exopt.generator.misfits import integer_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers import knapsack
 from exopt.solvers.knapsack import KnapsackDetails
@@ -184,7 +185,7 @@ def _load_read(program: Program, work: Work) -> Vector:
 
 
 def misfit(problem: Problem) -> str | None:
-    if reason := trees.integer_misfit(problem):
+    if reason := integer_misfit(problem):
         return reason
     program = problem.need_program()
     if program.binaries != set(program.variables):

@@ -27,6 +27,7 @@ from exopt.core.problem import Problem
 from exopt.core.program import Program
 from exopt.generator.family import Family, Option
 from exopt.generator.integer import trees
+from exopt.generator.misfits import integer_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.lagrangian_cuts import (
     CuttingPlaneRound,
@@ -217,7 +218,7 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
 
 
 def misfit(problem: Problem) -> str | None:
-    if reason := trees.integer_misfit(problem):
+    if reason := integer_misfit(problem):
         return reason
     program = problem.need_program()
     if program.binaries != set(program.variables):

@@ -9,23 +9,12 @@ from exopt.core.checks import Check, Equal, Follows, Mistake, Satisfies, Tree, W
 from exopt.core.exercise import Question, Solution
 from exopt.core.kinds import ChoiceKind, ConstraintsKind, Field, NumberKind, StepsKind, VectorKind
 from exopt.core.numbers import Vector
-from exopt.core.problem import Problem
 from exopt.core.program import Program
 from exopt.generator.family import Option
 from exopt.solvers.tree_search import DECISIONS, ORDERS, Search, TreeNode
 
 ORDER = Option("Order in which nodes are explored", ORDERS, "free")
 SENSE = Option("Maximise or minimise", ("max", "min"), "max")
-
-
-def integer_misfit(problem: Problem) -> str | None:
-    """Why this is not a linear program with an objective and integer variables."""
-    program = problem.program
-    if program is None or not program.is_linear:
-        return "it is not a linear program"
-    if program.is_system:
-        return "it has no objective"
-    return None if program.integers else "it has no integer variable"
 
 
 def tree_question(

@@ -11,7 +11,7 @@ from exopt.generator.family import Family
 from exopt.generator.linear import planting
 from exopt.generator.linear.bases_questions import Details, pose
 from exopt.generator.linear.planting import Rows
-from exopt.generator.linear.tableau_questions import linear_misfit
+from exopt.generator.misfits import linear_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.bases import basic_solutions, slack_form
 from exopt.solvers.certificates.bases import AllBases

@@ -16,12 +16,12 @@ from exopt.generator.linear import planting
 from exopt.generator.linear.mixed_programs import SENSE, draw_mixed
 from exopt.generator.linear.tableau_questions import (
     FinalValues,
-    linear_misfit,
     primal_pivots,
     reachable,
     tableaux_question,
     unpriced,
 )
+from exopt.generator.misfits import linear_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.big_m import artificial_total, is_conclusive, penalised_costs, solve_big_m
 from exopt.solvers.equality_form import EqualityForm

@@ -13,7 +13,7 @@ from exopt.generator.family import Family, Option
 from exopt.generator.linear import polygons
 from exopt.generator.linear.graphical_questions import pose
 from exopt.generator.linear.polygons import Edge, edge
-from exopt.generator.linear.tableau_questions import linear_misfit
+from exopt.generator.misfits import linear_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.graphical import solve_graphically
 

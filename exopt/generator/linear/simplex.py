@@ -18,11 +18,11 @@ from exopt.generator.linear import planting
 from exopt.generator.linear.planting import Rows
 from exopt.generator.linear.tableau_questions import (
     FinalValues,
-    linear_misfit,
     primal_pivots,
     reachable,
     tableaux_question,
 )
+from exopt.generator.misfits import linear_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.equality_form import EqualityForm, equality_form
 from exopt.solvers.lp import another_optimum, read_solution

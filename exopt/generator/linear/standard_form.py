@@ -24,7 +24,7 @@ from exopt.core.problem import Problem
 from exopt.core.program import REVERSED, Constraint, Program, Relation, Sense, Sign
 from exopt.generator.family import Family, Option
 from exopt.generator.linear import planting
-from exopt.generator.linear.tableau_questions import linear_misfit
+from exopt.generator.misfits import linear_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.certificates.same_program import SameProgram
 from exopt.solvers.equality_form import equality_form

@@ -21,7 +21,6 @@ from exopt.core.checks import (
 from exopt.core.exercise import Question, Settings, Solution
 from exopt.core.kinds import NumberKind, TableauxKind, VectorKind
 from exopt.core.numbers import ZERO, Exact, Vector, dot
-from exopt.core.problem import Problem
 from exopt.core.program import Program, Sense
 from exopt.core.tableau import Tableau
 from exopt.generator.linear.planting import zero_costs, zero_values
@@ -42,16 +41,6 @@ _MOST_BASES = 60
 OBJECTIVE_ROW_SIGN = Replayed(
     "objective-row-sign", lambda start: replace(start, objective=tuple(-c for c in start.objective))
 )
-
-
-def linear_misfit(problem: Problem) -> str | None:
-    """Why this is not a continuous linear program with an objective."""
-    program = problem.program
-    if program is None or not program.is_linear:
-        return "it is not a linear program"
-    if program.is_system:
-        return "it has no objective"
-    return "it has integer variables" if program.integers else None
 
 
 def primal_pivots(start: Tableau, sense: Sense, rule: str) -> Pivots:

@@ -16,11 +16,11 @@ from exopt.generator.linear import planting
 from exopt.generator.linear.mixed_programs import SENSE, draw_mixed, draw_redundant
 from exopt.generator.linear.tableau_questions import (
     FinalValues,
-    linear_misfit,
     primal_pivots,
     tableaux_question,
     unpriced,
 )
+from exopt.generator.misfits import linear_misfit
 from exopt.generator.seeding import Random
 from exopt.solvers.equality_form import EqualityForm
 from exopt.solvers.lp import SimplexDetails, solve_lp

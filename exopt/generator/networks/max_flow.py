@@ -9,10 +9,10 @@ from exopt.core.exercise import Settings, Solution
 from exopt.core.numbers import vector
 from exopt.core.problem import Problem
 from exopt.generator.family import Family
+from exopt.generator.misfits import table_misfit
 from exopt.generator.networks.flow_questions import Details, arc_names, has_one_cut, pose
 from exopt.generator.networks.flow_reading import read_network
 from exopt.generator.seeding import Random
-from exopt.generator.table_problems import table_misfit
 from exopt.solvers.certificates.flow import FlowAndCut
 from exopt.solvers.max_flow import AugmentingPath, Network, augment, minimum_cut, pushed, residuals
 

@@ -9,9 +9,9 @@ from exopt.core.exercise import Settings, Solution
 from exopt.core.numbers import matrix, vector
 from exopt.core.problem import Problem
 from exopt.generator.family import Family, Option
+from exopt.generator.misfits import table_misfit
 from exopt.generator.networks.transport_questions import Details, pose
 from exopt.generator.seeding import Random
-from exopt.generator.table_problems import table_misfit
 from exopt.solvers.certificates.transport import PlanAndPotentials
 from exopt.solvers.transport import (
     TransportIteration,
