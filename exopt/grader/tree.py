@@ -32,13 +32,28 @@ from exopt.grader.tree_shape import Shape, Slot
 from exopt.solvers.tree_search import PRINTED_NODES, Bounds, explore
 
 WEIGHTS = {"bounds": 1, "point": 2, "value": 1, "decision": 1}
+_SUSPECTS = 2  # wrong steps whose bounds are tried as the one thing at fault
 
 
 def grade_tree(question: Question, raw: Any, context: Context) -> Outcome:
     kind, check = question.kind, question.check
     assert isinstance(kind, StepsKind) and isinstance(check, Tree)
     relaxations = Relaxations(check.search, kind.fields[1].kind, tolerance_of(question))
-    shape = Shape(relaxations, read_steps(kind, raw))
+    steps = read_steps(kind, raw)
+    shape = Shape(relaxations, steps)
+    outcome = _grade(question, shape, context)
+    # A list of nodes may be read as several trees: the student gets the best of them.
+    faulty = [index for index, step in enumerate(outcome.result.steps) if step.cells]
+    orders = (False, True) if faulty else (False,)
+    readings = [(index, latest) for index in (None, *faulty[:_SUSPECTS]) for latest in orders]
+    others = (Shape(relaxations, steps, *reading) for reading in readings[1:])
+    # One that leaves a step out would let padding offer several tries at a node.
+    whole = (other for other in others if len(other.at) == len(steps))
+    outcomes = [outcome, *(_grade(question, other, context) for other in whole)]
+    return max(outcomes, key=lambda found: found.result.points)
+
+
+def _grade(question: Question, shape: Shape, context: Context) -> Outcome:
     closings = _Closings(shape)
     left_open = [slot for slot in shape.open if not closings.excuses(slot)]
     unfinished = sum(closings.size(slot.place) for slot in left_open)

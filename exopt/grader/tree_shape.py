@@ -43,9 +43,21 @@ class Slot:
 
 
 class Shape:
-    def __init__(self, relaxations: Relaxations, steps: Sequence[Work]) -> None:
+    def __init__(
+        self,
+        relaxations: Relaxations,
+        steps: Sequence[Work],
+        miswritten: int | None = None,
+        latest: bool = False,
+    ) -> None:
+        """`miswritten` is a step to place by its solution alone. Where branches overlap, two steps
+        may bear the same bounds: `latest` gives the earlier parent the later one.
+        """
+        self.latest = latest
         self.relaxations, self.search, self.steps = relaxations, relaxations.search, steps
         self.boxes = [self._box(step["bounds"]) for step in steps]
+        if miswritten is not None:
+            self.boxes[miswritten] = None
         self.open = [Slot(None)]
         self.nodes: list[Node] = []  # in the student's order, with those they left out
         self.at: dict[int, Node] = {}  # by step; a step that has no place in the tree is absent
@@ -189,6 +201,7 @@ class Shape:
                 short = self._box(slot.added)
                 bearers = [i for i in free if self.boxes[i] == short]
             if len(bearers) > 1:
+                bearers.sort(reverse=self.latest)
                 # One of them may be a brother whose bounds were miscopied.
                 brothers = [other for other in slots if other is not slot]
                 bearers.sort(key=lambda i: any(self._fits(other, i) for other in brothers))

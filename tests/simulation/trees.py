@@ -181,8 +181,8 @@ class Student:
         )
 
     def _wrong_decision(self, node, added):
-        # An integer node may also be closed by its bound.
-        fair = ("integer", "bound") if node["decision"] == "integer" else (node["decision"],)
+        # An integer node may also be closed by its bound, and an empty one by its parent's.
+        fair = (node["decision"], "bound") if node["decision"] != "branch" else ("branch",)
         return self.rng.choice([decision for decision in DECISIONS if decision not in fair])
 
     def _wrong_relaxation_rounded(self, node, added):
@@ -237,6 +237,8 @@ def _copy(pool, rng, fault):
 def _is_located(result, student):
     cell = (FIELDS.index(student.fault), student.entry)
     others = (step for at, step in enumerate(result.steps) if at != student.at)
+    # A bound that cuts nothing off leads the student to write the same nodes again.
+    others = (step for step in others if [n.name for n in step.notes] != ["repeated-step"])
     return (
         result.steps[student.at].cells == (cell,)
         and all(step.verdict in ("correct", "carried") for step in others)
