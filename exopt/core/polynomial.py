@@ -50,6 +50,13 @@ class Polynomial:
         terms: dict[Monomial, Fraction] = {((name, 1),): c for c, name in pairs}
         return Polynomial({**terms, (): Fraction(constant)} if constant else terms)
 
+    @staticmethod
+    def quadratic(A: Iterable[Iterable[Fraction | int]], names: Sequence[str]) -> "Polynomial":
+        """½xᵀAx."""
+        rows = zip(names, A, strict=True)
+        products = (Polynomial.variable(n) * Polynomial.linear(row, names) for n, row in rows)
+        return sum(products, Polynomial()) / 2
+
     @property
     def degree(self) -> int:
         return max(map(degree_of, self.terms), default=0)

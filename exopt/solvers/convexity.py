@@ -162,6 +162,4 @@ def _from_matrix(A: Matrix) -> Objective:
             f"'matrix' must be symmetric, not zero, and of at most {MAX_VARIABLES} rows"
         )
     names = indexed("x", len(A))
-    rows = zip(names, A, strict=True)
-    f = sum(Polynomial.variable(name) * Polynomial.linear(row, names) / 2 for name, row in rows)
-    return Objective("min", names, f)
+    return Objective("min", names, Polynomial.quadratic(A, names))

@@ -85,12 +85,8 @@ def hessian(rng: Random, size: int, coupled: bool) -> list[list[int]]:
 
 def quadratic(Q: Sequence[Ints], x: Ints, gradient: Ints) -> Polynomial:
     """The function of Hessian Q, zero at the origin, that has this gradient at x."""
-    names = indexed("x", len(x))
-    form = sum(
-        (Polynomial.variable(n) * affine(row) for n, row in zip(names, Q, strict=True)),
-        Polynomial(),
-    )
-    return form / 2 + affine([g - inner(row, x) for g, row in zip(gradient, Q, strict=True)])
+    form = Polynomial.quadratic(Q, indexed("x", len(x)))
+    return form + affine([g - inner(row, x) for g, row in zip(gradient, Q, strict=True)])
 
 
 def constraint(g: Polynomial, relation: Relation = "<=") -> Constraint:

@@ -7,6 +7,7 @@ from typing import Any
 
 from exopt.core.numbers import Vector
 from exopt.core.program import Program, Relation, Sense
+from exopt.generator.linear.planting import times
 from exopt.generator.seeding import Random
 from exopt.solvers.linear_algebra import determinant
 from exopt.solvers.lp import solve_lp
@@ -20,8 +21,8 @@ def around_vertex(rng: Random, sense: Sense, denominator: int) -> Program | None
     if rows is None:
         return None
     near, weights = rng.integers(1, 5, 2), rng.integers(1, 4, 2)
-    b = [_times(row, near) + rng.integer(0, max(row) - 1) for row in rows]
-    c = [_times(weights, column) for column in zip(*rows, strict=True)]
+    b = [v + rng.integer(0, max(row) - 1) for v, row in zip(times(rows, near), rows, strict=True)]
+    c = times(zip(*rows, strict=True), weights)
     c = [cost // gcd(*c) for cost in c] if max(c) > MOST_COST else c
     if min(*c, *b) <= 0 or max(c) > MOST_COST or min(_vertex(rows, b)) <= 0:
         return None
@@ -101,7 +102,3 @@ def in_sense(
     """Resources to share when maximising, and needs to cover when minimising."""
     relation: Relation = "<=" if sense == "max" else ">="
     return Program.linear(sense, c, A, b, [relation] * len(b))
-
-
-def _times(left: Sequence[int], right: Sequence[int]) -> int:
-    return sum(a * b for a, b in zip(left, right, strict=True))

@@ -23,6 +23,7 @@ from exopt.generator.unconstrained.iterate_rules import (
     all_that_follow,
     factor,
     positive_factor,
+    step_gradient,
     step_mistakes,
     within_reach,
 )
@@ -39,7 +40,7 @@ class ConjugateRules:
     walk: Walk
 
     def ratio(self, trail: Trail) -> Fraction:
-        g, before = _gradient(trail), _gradient(_previous(trail))
+        g, before = step_gradient(trail), step_gradient(_previous(trail))
         return dot(g, g) / dot(before, before)
 
     def betas(self, trail: Trail) -> list[Exact]:
@@ -49,7 +50,7 @@ class ConjugateRules:
         usual = [rounded(self.ratio(trail), self.walk.places)]
         if self.method.name == "quadratic":
             # The formula that conjugacy gives differs from the usual one only after a slip.
-            g = scaled(self.method.objective.sign, _gradient(trail))
+            g = scaled(self.method.objective.sign, step_gradient(trail))
             usual.append(self.method.product(g, d) / self.method.product(d, d))
         return list(dict.fromkeys([*usual, *(tidy(beta / t) for beta in usual if t != 1)]))
 
@@ -66,7 +67,7 @@ class ConjugateRules:
         return all_rounded(combined, self.walk.places)
 
     def downhill(self, trail: Trail) -> Vector:
-        return scaled(-self.method.objective.sign, _gradient(trail))
+        return scaled(-self.method.objective.sign, step_gradient(trail))
 
     def scale(self, trail: Trail, given: Exact) -> Exact | None:
         # A step along a conjugated basis vector has either sign, so its orientation is free too.
@@ -84,11 +85,11 @@ class ConjugateRules:
         x, (d, t), places = self.walk.points(trail)[-1], self.unscaled(trail), self.walk.places
         method = self.method
         found = all_that_follow(
-            lambda: method.step(x, _gradient(trail), d, places),
+            lambda: method.step(x, step_gradient(trail), d, places),
             lambda: method.step(x, self.walk.gradient(x), d, places),
         )
         if method.name == "quadratic":
-            g = _gradient(trail)
+            g = step_gradient(trail)
             found.append(method.objective.sign * dot(g, g) / method.product(d, d))
         return [step if t == 1 else tidy(step / t) for step in dict.fromkeys(found)]
 
@@ -142,12 +143,6 @@ class ConjugateRules:
 
 def _previous(trail: Trail) -> Trail:
     return Trail(trail.earlier[:-1], trail.earlier[-1], trail.answers)
-
-
-def _gradient(trail: Trail) -> Vector:
-    if not any(g := within_reach(trail.current["gradient"])):
-        raise ValueError("no direction comes from a zero gradient")
-    return g
 
 
 def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Question]:

@@ -36,12 +36,8 @@ def misfit_of(read: Callable[[Problem], object]) -> Callable[[Problem], str | No
 def quadratic(A: Matrix, centre: Sequence[Fraction | int]) -> Polynomial:
     """½xᵀAx − bᵀx in x1, x2, ..., whose gradient vanishes at the centre."""
     names = indexed("x", len(A))
-    halves = (
-        Polynomial.variable(name) * Polynomial.linear(row, names) / 2
-        for name, row in zip(names, A, strict=True)
-    )
     b = [sum(a * c for a, c in zip(row, centre, strict=True)) for row in A]
-    return sum(halves, -Polynomial.linear(b, names))
+    return -Polynomial.linear(b, names) + Polynomial.quadratic(A, names)
 
 
 def unconstrained(

@@ -20,6 +20,7 @@ from exopt.generator.unconstrained.iterate_rules import (
     Walk,
     all_that_follow,
     positive_factor,
+    step_gradient,
     step_mistakes,
     within_reach,
 )
@@ -38,7 +39,7 @@ class GradientRules:
 
     def direction(self, trail: Trail) -> Vector:
         return self.method.direction(
-            self.walk.points(trail), self._gradient(trail), self.walk.places
+            self.walk.points(trail), step_gradient(trail), self.walk.places
         )
 
     def heading(self, trail: Trail) -> Vector:
@@ -48,7 +49,7 @@ class GradientRules:
         return self.downhill(trail)
 
     def downhill(self, trail: Trail) -> Vector:
-        return scaled(-self.method.objective.sign, self._gradient(trail))
+        return scaled(-self.method.objective.sign, step_gradient(trail))
 
     def scale(self, trail: Trail) -> Exact | None:
         """The student's direction over the method's, if it is a positive multiple of it."""
@@ -90,17 +91,12 @@ class GradientRules:
             "point": self.walk.point_rule(self.steps),
         }
 
-    def _gradient(self, trail: Trail) -> Vector:
-        if not any(g := within_reach(trail.current["gradient"])):
-            raise ValueError("no direction comes from a zero gradient")
-        return g
-
     def _by_formula(self, trail: Trail, d: Vector) -> Exact:
         """−gᵀd / dᵀAd, on the student's own gradient."""
         objective = self.method.objective
         if not objective.is_quadratic:
             raise ValueError("the formula is for quadratics")
-        step = -dot(self._gradient(trail), d) / quadratic_form(objective.matrix, d)
+        step = -dot(step_gradient(trail), d) / quadratic_form(objective.matrix, d)
         return rounded(step, self.walk.places)
 
     def _step_mistakes(self) -> tuple[Mistake, ...]:

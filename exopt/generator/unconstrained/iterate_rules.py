@@ -171,6 +171,12 @@ def within_reach(point: Any) -> Vector:
     return x
 
 
+def step_gradient(trail: Trail) -> Vector:
+    if not any(g := within_reach(trail.current["gradient"])):
+        raise ValueError("no direction comes from a zero gradient")
+    return g
+
+
 def step_mistakes(right: Callable[[Trail], Exact]) -> tuple[Mistake, ...]:
     """The usual ways of misusing the formula of an optimal step."""
     return (
