@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
@@ -6,7 +7,8 @@ from hypothesis import assume, given, settings
 from exopt.core.errors import InputError
 from exopt.core.problem import Problem
 from exopt.core.program import Program
-from tests.generator.own_problems import corrige, key, marked, posed, refuses, verdicts
+from exopt.render.text import to_text
+from tests.generator.own_problems import WORDING, corrige, key, marked, posed, refuses, verdicts
 from tests.solvers.linear_cases import awkward_programs, highs
 
 SQUARE = (
@@ -121,3 +123,10 @@ def test_highs_finds_the_same_value_for_the_dual(program):
     )
     assert dual_value == pytest.approx(value)
     assert corrige(exercise)
+
+
+def test_the_points_are_printed_only_when_a_question_uses_them():
+    exercise = posed("dual", SQUARE)
+    alone = replace(exercise, questions=exercise.questions[:1])
+    assert "On propose" in to_text(WORDING.statement(exercise), 10_000)
+    assert "On propose" not in to_text(WORDING.statement(alone), 10_000)
