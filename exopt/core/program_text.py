@@ -15,7 +15,7 @@ from exopt.core.limits import check_program_size
 from exopt.core.names import WORD, Vocabulary, column_order, indexed_by, plain_name
 from exopt.core.polynomial import Polynomial
 from exopt.core.program import REVERSED, Constraint, Program, Relation, Sign
-from exopt.core.statements import Comparison, Statements, is_keyword
+from exopt.core.statements import EVERY_VARIABLE, Comparison, Statements, is_keyword
 from exopt.core.syntax import Malformed, excerpt, leaves, parse_expression
 
 _SIGN_OF_DOMAIN: dict[str, Sign] = {
@@ -139,6 +139,8 @@ def _without_shorthands(statements: Statements, known: Sequence[str]) -> Stateme
     used = list(dict.fromkeys(used))
 
     def meant(name: str) -> list[str]:
+        if name == EVERY_VARIABLE:
+            return list(known or Vocabulary.guess(used).variables)
         return [name] if name in used else indexed_by(name, used) or [name]
 
     comparisons = [

@@ -42,7 +42,7 @@ _BOUNDED_LIST = re.compile(
     r"(<=? ?-?[0-9][0-9/.,]*)? ?(?=;|$)"
 )
 _FOR_ALL = re.compile(
-    r"[,(]? ?(?:∀|pour tout\b|for all\b).*"
+    r"[,(]? ?(?:∀|pour (?:tou[st]|toutes?|chaque)\b|for all\b).*"
     r"|[,(]? ?(?:pour )?\b[ij] ?(?:=|∈) ?\{?1 ?(?:,? ?\.{2,3}|à|, ?2).*"
 )
 _DOMAINS = {
@@ -64,6 +64,15 @@ _DOMAIN_SUFFIXES = {
     )
     for domain, words in _DOMAINS.items()
 }
+_ANY_DOMAIN = "|".join(_DOMAINS.values())
+_DOMAIN_THEN_SIGN = re.compile(
+    rf"(?<=\w) ((?:sont |est )?(?:{_ANY_DOMAIN})) ?([<>]= ?0)(?= ?(?:[;,] |;|$))"
+)
+EVERY_VARIABLE = "variables"  # a keyword, so never the name of one
+_EVERY = re.compile(
+    rf"(?<!\w)(?:toutes )?(?:les )?variables(?: sont)?(?= ?[<>]= ?0| (?:{_ANY_DOMAIN})(?!\w))",
+    re.IGNORECASE,
+)
 _DOMAIN_PREFIX = re.compile(rf"(int|bin|free|entiers?|binaires?|libres?) ?[: ] ?({_NAME}.*)")
 _IN_INTERVAL = re.compile(rf"(?<!\w)({_NAME}) ?∈ ?\[([^;\]]+)(?:;|, )([^;\]]+)\]")
 
@@ -176,7 +185,12 @@ def _objective(line: str) -> tuple[Sense, str] | None:
 
 
 def _read_line(found: Statements, number: int, line: str) -> None:
-    if declared := re.fullmatch(rf"variables ?[: ] ?({_NAME}(?: ?, ?{_NAME})*)", line):
+    line = _EVERY.sub(EVERY_VARIABLE, line)
+    if not found.sense and not found.comparisons:
+        line = re.sub(r"(?i)^([zw])[ _]?(max|min) ?=", r"\2 \1 =", line)
+    if not _EVERY.match(line) and (
+        declared := re.fullmatch(rf"variables ?[: ] ?({_NAME}(?: ?, ?{_NAME})*)", line)
+    ):
         found.variables += [name.strip() for name in declared[1].split(",")]
         return
     if objective := _objective(line):
@@ -189,7 +203,7 @@ def _read_line(found: Statements, number: int, line: str) -> None:
     if prefixed := _DOMAIN_PREFIX.fullmatch(line):
         line = f"{prefixed[2]} {prefixed[1]}"
     line = _IN_INTERVAL.sub(r"\2 <= \1 <= \3", _FOR_ALL.sub("", line))
-    line = _BOUNDED_LIST.sub(_each_bounded, line)
+    line = _DOMAIN_THEN_SIGN.sub(r" \2 \1", _BOUNDED_LIST.sub(_each_bounded, line))
     line = re.sub(rf"\(({_NAME}(?: ?[,;] ?{_NAME})+)\)(?= ?[∈<>])", r"\1", line)
     _read_items(found, number, [item for item in split_outside_brackets(line, SEPARATOR) if item])
 

@@ -48,6 +48,9 @@ from exopt.grader.cells import (
     typed_text,
 )
 
+_DASHES = ("-", "–", "—", "−")
+# The `A` of `A(0 ; 1)` or `A = (0 ; 1)`, as on a figure.
+_POINT_NAME = re.compile(r"(?:^|(?<=[\s,;{)]))[A-Z]_?[0-9]*'? ?[=:]? ?(?=\()")
 _INFINITY = re.compile(r"([+-]?) ?(?:inf(?:ini|inity)?|oo)", re.IGNORECASE)
 
 
@@ -134,7 +137,7 @@ def _matrix(kind: MatrixKind, raw: Any) -> tuple[tuple[Any, ...], ...] | None:
     rows = []
     for row in raw:
         if isinstance(row, list | tuple):
-            row = [None if cell in ("-", "–", "—", ".", "·") else cell for cell in row]
+            row = [None if cell in (*_DASHES, ".", "·") else cell for cell in row]
         try:
             rows.append((None,) * width if is_blank(row) else _cells(kind.cell, kind.columns, row))
         except Malformed as error:
@@ -152,6 +155,7 @@ def _interval(raw: Any) -> Interval:
     text = re.sub(r"^[^\W\d][\w ]*(?:∈|=| dans) ?(?=[\[\]({R])", "", typed_text(raw)).rstrip(".")
     if text in ("R", "IR"):
         return Interval(None, None)
+    text = re.sub(r"(?i)^(?:entre|de) (.+) (?:et|à) (.+)", r"[\1 ; \2]", text)
     if single := re.fullmatch(r"\{([^;]+)\}", text):
         return Interval(read_number(single[1]), read_number(single[1]))
     if brackets := re.fullmatch(r"([\[\](])(.+)([\[\])])", text):
@@ -203,7 +207,7 @@ def _lines(raw: Any) -> str:
 
 def _constraints(kind: ConstraintsKind, raw: Any) -> tuple[Constraint, ...]:
     text = _lines(raw)
-    if says_none(text):
+    if says_none(text) or text.strip() in _DASHES:
         return ()
     with _size_limits():
         statements = read_statements(splitting.unwrapped(text))
@@ -262,6 +266,7 @@ def _set(kind: SetKind, raw: Any) -> tuple[Any, ...]:
 
 
 def _elements(kind: SetKind, text: str) -> list[str]:
+    text = _POINT_NAME.sub("", text) if isinstance(kind.element, VectorKind) else text
     braced = re.fullmatch(r"(?:\w+ ?= ?)?\{(.*)\}", text, re.DOTALL)
     if isinstance(kind.element, RecordKind):
         return (braced[1] if braced else text).split("\n")

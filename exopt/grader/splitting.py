@@ -82,6 +82,7 @@ def named_entries(text: str, names: Sequence[str]) -> list[Any] | None:
             return None
         for label in labels:
             value = "=".join(members[len(labels) :])
+            label = re.sub(r"^\w+ ?\((\w+)\)$", r"\1", label)  # the value at a point: `w(Y1)`
             if values.setdefault(re.sub(r"[*^{} ]", "", label), value) != value:
                 raise Malformed("several-values")
     return by_name(values, names) if len(values) > 1 or len(names) == 1 else None
@@ -119,6 +120,9 @@ def options_in(text: str, options: Sequence[str]) -> list[str]:
     if text in options:
         return [text]
     text = re.sub("←|<-", "->", text)  # a step against an arc
+    if re.search("= ?0", text) and not any("=" in option for option in options):
+        text = re.sub(r" ?= ?(?:0(?![.,]?[0-9])|(?=[^\W\d]))", ";", text)  # `y1 = y3 = 0`
+    text = _by_number(text, options)
     spelt = {loosely(option): option for option in options}
     if len(spelt) < len(options):  # they differ by their capitals
         return [read_choice(options, w) for w in re.split(r"[-\s,;>(){}\[\]]+", text) if w]
@@ -132,3 +136,16 @@ def options_in(text: str, options: Sequence[str]) -> list[str]:
     if found := pattern.findall(rest):
         return [spelt[word] for word in found]
     raise Malformed("unknown-choice", text=excerpt(text), options=tuple(options))
+
+
+def _by_number(text: str, options: Sequence[str]) -> str:
+    """`contraintes 1 et 3` for (1) and (3), or `2` for B2, if options differ only by a number."""
+    named = {re.sub(r"\D", "", option): option for option in options}
+    alike = len({re.sub("[0-9]+", "0", option) for option in options}) == 1
+    bare = re.sub(r"(?i)^(?:l[ae]s? )?(?:contrainte|ligne|base|point)s? ", "", text)
+    if not alike or len(named) < len(options) or not re.fullmatch(r"(?:[0-9,; {}]|et)+", bare):
+        return text
+    numbers = re.findall("[0-9]+", bare)
+    return (
+        " ; ".join(named[n] for n in numbers) if numbers and set(numbers) <= named.keys() else text
+    )

@@ -255,3 +255,16 @@ def test_an_undeclared_e_in_a_polynomial_is_pointed_out():
     with pytest.warns(InputWarning, match=r"write exp\(1\)"):
         parse_problem("min x^2 + e*x")
     assert parse_problem("min x^2 + e*x; e libre").program.variables == ("x", "e")
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "z max = x1 + x2\nx1 + 2x2 <= 4\nx1, x2 entiers >= 0",
+        "Zmax = x1 + x2\nx1 + 2x2 <= 4\nx_j >= 0 pour tous j\nvariables entières",
+        "max x1 + x2\nx1 + 2x2 <= 4\nToutes les variables ≥ 0 et entières",
+        "max x1 + x2; x1 + 2x2 <= 4; toutes les variables sont entières et positives",
+    ],
+)
+def test_signs_and_domains_may_be_said_in_words(typed):
+    assert parse_problem(typed) == parse_problem("max x1 + x2; x1 + 2x2 <= 4; x1, x2 ∈ ℕ")

@@ -19,6 +19,10 @@ POINT = k.VectorKind(("x1", "x2"))
 TRIPLE = k.VectorKind(("y1", "y2", "y3"))
 SQUARE = k.MatrixKind(("", ""), ("", ""))
 STATUS = k.ChoiceKind(("optimal", "infeasible", "unbounded"))
+SYSTEM = k.ChoiceKind(("unique", "infeasible", "many"))
+EXTREMUM = k.ChoiceKind(("minimum", "maximum", "saddle", "inconclusive"))
+SIGN = k.ChoiceKind(("negative-definite", "negative-semidefinite", "indefinite"))
+SHAPE = k.ChoiceKind(("concave", "strictly-concave", "neither"))
 NATURE = k.RecordKind((k.Field("point", POINT), k.Field("nature", k.ChoiceKind(("min", "saddle")))))
 ROWS = k.ConstraintsKind(("x1", "x2"))
 x1, x2 = Polynomial.variable("x1"), Polynomial.variable("x2")
@@ -27,6 +31,7 @@ READINGS = [
     (NUMBER, F(5, 2), ["2,5", "2.5", "10/4", " 5 / 2 ", r"\frac{5}{2}", "z = 5/2", 2.5, "2½"]),
     (NUMBER, F(5, 2), ["z* = 5/2 = 2,5", "$2{,}5$", "25e-1", "2,50 €", "f(x*) = 2.5", "'5/2"]),
     (NUMBER, F(-1, 2), ["−1/2", "–0,5", "1/-2", "-(1/2)", "- 0,5", "-,5", r"-\dfrac12", "-½"]),
+    (NUMBER, 4, ["f(-2 ; 1/2) = 4", "F* - θ* = 4", "x̂ = 4", "|x̂ - x*| = 4"]),
     (NUMBER, F(7, 3), ["7/3 ≈ 2,33", "2 + 1/3", ["7/3"]]),
     (NUMBER, 12500, ["12 500", "12\u202f500", "12\xa0500,00", 12500, "1,25E4", "１２５００"]),
     (NUMBER, sympy.sqrt(2) / 2, ["sqrt(2)/2", "√2/2", "1/√2", r"\frac{\sqrt{2}}{2}", "2^(-1/2)"]),
@@ -50,6 +55,25 @@ READINGS = [
         [[["1", "-"], []]],
     ),
     (STATUS, "unbounded", ["unbounded", "Non borné", "le problème est non borné."]),
+    (STATUS, "infeasible", ["domaine vide", "pas de solution réalisable"]),
+    (STATUS, "optimal", ["une seule solution optimale"]),
+    (SYSTEM, "infeasible", ["aucune solution", "Pas de solution."]),
+    (SYSTEM, "many", ["une infinité", "infinité de solutions"]),
+    (SYSTEM, "unique", ["solution unique", "une seule"]),
+    (k.ChoiceKind(("infeasible", "no-solution")), "no-solution", ["pas de solution"]),
+    (EXTREMUM, "maximum", ["max", "maximum global strict", "un max local"]),
+    (EXTREMUM, "saddle", ["point-selle", "un col"]),
+    (EXTREMUM, "inconclusive", ["cas douteux", "on ne peut pas conclure"]),
+    (SIGN, "negative-definite", ["définie négative"]),
+    (SIGN, "negative-semidefinite", ["semi-définie négative sans être définie"]),
+    (SHAPE, "concave", ["seulement concave", "concave, non strictement"]),
+    (SHAPE, "strictly-concave", ["strictement concave"]),
+    (SHAPE, "neither", ["ni convexe, ni concave"]),
+    (k.SubsetKind(("1", "2", "3")), {"1", "3"}, ["g1, g3", "{g_1 ; g₃}"]),
+    (k.SubsetKind(("1", "2")), set(), ["I = ∅"]),
+    (POINT, None, ["pas de multiplicateurs", "il n'en existe pas"]),
+    (k.ExpressionKind(("x1",)), 2 * x1 + 1, ["2x1 + 1 = 0", "∂L/∂x1 = 2x1 + 1 = 0"]),
+    (k.ExpressionKind(("x1",)), 0 * x1, ["∂L/∂x1 = 0"]),
     (k.ChoiceKind(("yes", "no")), "no", ["NON", False, "faux"]),
     (k.ChoiceKind(("x1", "lambda2")), "lambda2", ["λ₂", r"\lambda_2"]),
     (k.ChoiceKind(("1", "-1")), "-1", [-1, "−1"]),
@@ -145,3 +169,26 @@ def test_a_step_that_cannot_be_read_spares_the_others():
     kind = k.StepsKind((k.Field("x", NUMBER), k.Field("y", NUMBER)))
     typed = [{"x": "1", "y": "1/0"}, {"x": "?"}, ["2", "3"], {"x": ""}]
     assert understand(kind, typed) == ({"x": 1, "y": None}, None, {"x": 2, "y": 3})
+
+
+@pytest.mark.parametrize(
+    ("kind", "typed", "meant"),
+    [
+        (k.SetKind(k.VectorKind(("x", "y"))), "A(0;1), B(4;0)", ((0, 1), (4, 0))),
+        (k.SetKind(k.VectorKind(("x", "y"))), "S = {O = (0, 0) et A1 = (4, 0)}", ((0, 0), (4, 0))),
+        (k.SubsetKind(("y1", "y2", "y3")), "y1 = y3 = 0", {"y1", "y3"}),
+        (k.SubsetKind(("y1", "y2", "y3")), "y1=0, y3=0", {"y1", "y3"}),
+        (k.ConstraintsKind(("x", "y")), "—", ()),
+        (k.IntervalKind(), "entre 4 et 24,5", Interval(F(4), F(49, 2))),
+        (k.VectorKind(("Y1", "Y2")), "w(Y2) = 3 ; w(Y1) = -4", (-4, 3)),
+        (k.SubsetKind(("B1", "B2", "B10")), "1, 10", {"B1", "B10"}),
+        (k.SubsetKind(("(1)", "(2)", "(3)")), "les contraintes 1 et 3", {"(1)", "(3)"}),
+    ],
+)
+def test_answers_are_read_as_a_copy_writes_them(kind, typed, meant):
+    assert understand(kind, typed) == meant
+
+
+def test_a_value_other_than_zero_is_not_a_choice():
+    with pytest.raises(Malformed):
+        understand(k.SubsetKind(("y1", "y2", "y3")), "y1 = 0,5")
