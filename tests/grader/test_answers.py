@@ -212,6 +212,7 @@ def test_a_question_marked_by_hand_is_left_to_the_teacher():
     [
         (POINT, "1,5,2", "point-virgule"),
         (k.NumberKind(), "03/04/2026", "date"),
+        (k.IntervalKind(), "4", "exemple [1"),
         (k.NumberKind(), "2,3", "au moins 2 décimales"),
         (k.ChoiceKind(("yes", "no")), "<b>$x$", "<b>x"),
     ],
