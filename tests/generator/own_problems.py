@@ -8,6 +8,7 @@ from exopt.core.problem_text import parse_problem
 from exopt.generator.draw import make_exercise, make_settings
 from exopt.generator.registry import get_family
 from exopt.grader.grade import grade_exercise
+from exopt.render.feedback import feedback_text, question_feedback
 from exopt.render.html import to_html
 from exopt.render.text import to_text
 from exopt.render.wording import Wording
@@ -33,6 +34,7 @@ def marked(exercise, **answers):
     results = grade_exercise(exercise, key(exercise) | changes)
     for question in exercise.questions:
         result = results[question.id]
+        question_feedback(WORDING, exercise, question, result)
         for note in (*result.notes, *(note for step in result.steps for note in step.notes)):
             assert note.name != "our-failure"
             assert to_html(WORDING.note(exercise, question, note))
@@ -59,3 +61,16 @@ def refuses(exercise, solution=None, **changes):
     """Whether the certificate fails once it, or the solution, has been tampered with."""
     certificate = replace(exercise.solution.certificate, **changes)
     return not certificate.proves(exercise.problem, replace(exercise.solution, **(solution or {})))
+
+
+def score(results):
+    return sum(result.points for result in results.values())
+
+
+def step_verdicts(result):
+    return [step.verdict for step in result.steps]
+
+
+def remarks(exercise, results, name):
+    question = next(q for q in exercise.questions if q.id == name)
+    return feedback_text(WORDING, exercise, question, results[name])

@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 from exopt.core.exercise import Exercise, Settings
-from exopt.core.kinds import to_json
 from exopt.core.problem import Problem
 from exopt.grader.grade import Marking, grade_exercise
 
@@ -15,10 +14,6 @@ def exercise(*questions, family="sample", parts=()):
 def grade(question, raw, carried=1):
     results = grade_exercise(exercise(question), {question.id: raw}, Marking(Fraction(carried)))
     return results[question.id]
-
-
-def perfect(ex):
-    return {q.id: to_json(q.kind, q.answer) for q in ex.questions}
 
 
 def verdicts(ex, answers):

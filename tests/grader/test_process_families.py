@@ -11,7 +11,7 @@ from exopt.generator.draw import draw_exercise, make_settings
 from exopt.generator.registry import get_family
 from exopt.generator.seeding import Random
 from exopt.grader.grade import grade_exercise
-from tests.grader.copies import perfect
+from tests.generator.own_problems import key
 
 FAMILIES = ["gradient", "conjugate-gradient", "line-search", "projected-gradient", "assignment"]
 FAMILIES += ["transport", "max-flow", "lagrangian-cuts"]
@@ -54,9 +54,7 @@ def copies(name, count):
 
 
 def graded(ex, question, steps):
-    return grade_exercise(ex, perfect(ex) | {question.id: to_json(question.kind, steps)})[
-        question.id
-    ]
+    return grade_exercise(ex, key(ex) | {question.id: to_json(question.kind, steps)})[question.id]
 
 
 @pytest.mark.parametrize("name", FAMILIES)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.generator.integer.copies import graded, key, posed, remarks, score, verdicts
+from tests.generator.own_problems import key, marked, posed, remarks, score, step_verdicts
 from tests.simulation.trees import simulate
 
 PROBLEM = "max x1 + 10x2; x1 + 4x2 <= 21; -x1 + 2x2 <= 5; x1, x2 >= 0; x1, x2 entiers"
@@ -22,7 +22,7 @@ ON_X2 = [ROOT, {**EMPTY, "bounds": "x2 >= 5"}, {**BEST, "bounds": "x2 <= 4"}]
 
 
 def tree(*nodes, exercise=EXERCISE, **answers):
-    return graded(exercise, tree=list(nodes), **answers)
+    return marked(exercise, tree=list(nodes), **answers)
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,7 @@ def test_non_work_earns_nothing(nodes, x, z):
 
 def test_a_neighbours_tree_earns_nothing():
     other = posed("branch-and-bound", PROBLEM.replace("21", "26").replace("<= 5", "<= 8"))
-    assert score(graded(EXERCISE, **key(other))) == 0
+    assert score(marked(EXERCISE, **key(other))) == 0
 
 
 def test_points_that_coincide_do_not_make_a_neighbours_tree_real():
@@ -110,37 +110,37 @@ def test_points_that_coincide_do_not_make_a_neighbours_tree_real():
     own, other = (
         posed("branch-and-bound", sack.format(*n)) for n in [(9, 11, 4, 2), (10, 13, 5, 3)]
     )
-    assert graded(own, **key(other))["tree"].points == 0
+    assert marked(own, **key(other))["tree"].points == 0
 
 
 def test_padding_adds_nothing():
     padded = tree(ROOT, LEFT, LEFT, LEFT, LEFT)["tree"]
-    assert verdicts(padded) == ["correct", "correct", "wrong", "wrong", "wrong"]
+    assert step_verdicts(padded) == ["correct", "correct", "wrong", "wrong", "wrong"]
     assert padded.points <= tree(ROOT, LEFT)["tree"].points
 
 
 def test_a_skipped_node_costs_only_itself():
     for nodes in ([LEFT, RIGHT, BEST, EMPTY], [ROOT, LEFT, BEST, EMPTY]):
         result = tree(*nodes)["tree"]
-        assert (set(verdicts(result)), result.points) == ({"correct"}, 48)
+        assert (set(step_verdicts(result)), result.points) == ({"correct"}, 48)
 
 
 def test_an_unreadable_field_is_not_wrong():
     result = tree(ROOT, {**LEFT, "value": "4/0"}, RIGHT, BEST, EMPTY)["tree"]
-    assert verdicts(result) == ["correct", "unreadable", "correct", "correct", "correct"]
+    assert step_verdicts(result) == ["correct", "unreadable", "correct", "correct", "correct"]
     assert result.needs_review
 
 
 def test_an_imposed_branching_costs_only_the_choice():
-    exercise = posed("branch-and-bound", PROBLEM, branching="smallest-index")
+    exercise = posed("branch-and-bound", PROBLEM, options={"branching": "smallest-index"})
     result = tree(*ON_X2, exercise=exercise)["tree"]
-    assert (result.mistake, verdicts(result)[2]) == ("branching-rule-ignored", "carried")
-    tied = posed("branch-and-bound", PROBLEM, branching="most-distant")
+    assert (result.mistake, step_verdicts(result)[2]) == ("branching-rule-ignored", "carried")
+    tied = posed("branch-and-bound", PROBLEM, options={"branching": "most-distant"})
     assert score(tree(*ON_X2, exercise=tied)) == 100
 
 
 def test_an_imposed_order():
-    exercise = posed("branch-and-bound", PROBLEM, order="depth-first")
+    exercise = posed("branch-and-bound", PROBLEM, options={"order": "depth-first"})
     assert score(tree(ROOT, RIGHT, LEFT, BEST, EMPTY, exercise=exercise)) == 100
     result = tree(ROOT, RIGHT, BEST, LEFT, EMPTY, exercise=exercise)["tree"]
     assert (result.mistake, result.steps[3].cells) == ("order-ignored", ((0, 0),))

@@ -5,10 +5,11 @@ from hypothesis import strategies as st
 from exopt.core.errors import InputError
 from exopt.core.problem import Problem
 from exopt.core.program import Program
-from tests.generator.integer.copies import corrige, graded, key, posed, score
+from tests.generator.own_problems import corrige, key, marked, posed, score
 from tests.solvers.integer_cases import highs_value
 
-EXERCISE = posed("dual-simplex", "min 2u1 + 3u2; u1 - 2u2 >= 1; -2u1 - u2 >= -3; u1, u2 >= 0")
+PROBLEM = "min 2u1 + 3u2; u1 - 2u2 >= 1; -2u1 - u2 >= -3; u1, u2 >= 0"
+EXERCISE = posed("dual-simplex", PROBLEM, cases=("feasible", "infeasible"))
 
 
 def tableau(basis, *lines):
@@ -27,13 +28,13 @@ def test_the_worked_example_takes_one_pivot():
 
 def test_a_row_negated_by_half_is_named():
     half = tableau("e1 e2", "1 -2 1 0 -1", "-2 -1 0 1 3", "2 3 0 0 0")
-    assert graded(EXERCISE, tableaux=[half])["tableaux"].mistake == "row-half-negated"
+    assert marked(EXERCISE, tableaux=[half])["tableaux"].mistake == "row-half-negated"
 
 
 def test_an_infeasible_program_is_not_unbounded():
     exercise = posed("dual-simplex", "min x1 + x2; x1 + 2x2 >= 6; x1 + x2 <= 2; x1, x2 >= 0")
     assert key(exercise)["status"] == "infeasible"
-    assert graded(exercise, status="unbounded")["status"].mistake == "infeasible-for-unbounded"
+    assert marked(exercise, status="unbounded")["status"].mistake == "infeasible-for-unbounded"
 
 
 def test_an_added_constraint_starts_from_the_optimal_tableau():
@@ -73,4 +74,4 @@ def test_agrees_with_highs(data, size, height, added):
     value = exercise.solution.value
     assert highs_value(program, 1e4) == (None if value is None else pytest.approx(float(value)))
     assert "Conclusion" in corrige(exercise)
-    assert score(graded(exercise)) == 100
+    assert score(marked(exercise)) == 100

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 
 from exopt.core.problem import Problem
-from tests.generator.integer.copies import corrige, graded, posed, remarks, score
+from tests.generator.own_problems import corrige, marked, posed, remarks, score
 from tests.solvers.integer_cases import WORKED, integer_programs
 
 NO_ROUNDING = posed("branch-and-bound", Problem(WORKED[1][0]))
@@ -22,7 +22,7 @@ def test_the_corrige_shows_that_both_roundings_fail():
     ],
 )
 def test_answers_that_stop_at_the_relaxation(answers, mistake):
-    results = graded(NO_ROUNDING, **answers)
+    results = marked(NO_ROUNDING, **answers)
     assert (results["x"].mistake, results["z"].mistake) == (mistake, mistake)
     assert "(7" in remarks(NO_ROUNDING, results, "x")
 
@@ -38,7 +38,7 @@ def test_any_program_has_a_corrige_whose_answers_earn_full_marks(program):
     if program.integers:
         exercise = posed("branch-and-bound", Problem(program))
         assert "Conclusion" in corrige(exercise)
-        assert score(graded(exercise)) == 100
+        assert score(marked(exercise)) == 100
 
 
 def test_an_empty_node_is_refuted_by_one_row_and_its_bounds():

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from exopt.core.errors import InputError
 from exopt.core.problem import Problem
-from tests.generator.integer.copies import corrige, graded, posed, score, verdicts
+from tests.generator.own_problems import corrige, marked, posed, score, step_verdicts
 from tests.solvers.integer_cases import WORKED, highs_value, integer_programs
 
 PROBLEM = "max 2x1 + x2; x1 + 3x2 <= 12; x1 - 2x2 <= 1; x1, x2 >= 0; x1, x2 entiers"
@@ -27,8 +27,8 @@ def test_worked_examples(program, relaxed, bound, x, value):
 
 
 def test_cuts_worked_by_hand_earn_full_marks_at_any_scale():
-    assert score(graded(EXERCISE, cuts=[FIRST, SECOND])) == 100
-    assert score(graded(EXERCISE, cuts=[{**FIRST, "cut": "x1 <= 5"}, SECOND])) == 100
+    assert score(marked(EXERCISE, cuts=[FIRST, SECOND])) == 100
+    assert score(marked(EXERCISE, cuts=[{**FIRST, "cut": "x1 <= 5"}, SECOND])) == 100
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_cuts_worked_by_hand_earn_full_marks_at_any_scale():
     ],
 )
 def test_a_cut_may_be_written_with_its_slack(row, right):
-    assert (score(graded(EXERCISE, cuts=[{**FIRST, "cut": row}, SECOND])) == 100) == right
+    assert (score(marked(EXERCISE, cuts=[{**FIRST, "cut": row}, SECOND])) == 100) == right
 
 
 def test_the_corrige_separates_whole_and_fractional_parts():
@@ -50,9 +50,9 @@ def test_the_corrige_separates_whole_and_fractional_parts():
 
 
 def test_another_row_is_right_only_when_the_choice_is_free():
-    assert graded(EXERCISE, cuts=[OTHER])["cuts"].steps[0].cells == ((0, 0),)
-    free = posed("gomory", PROBLEM, source="free")
-    assert verdicts(graded(free, cuts=[OTHER])["cuts"]) == ["correct"]
+    assert marked(EXERCISE, cuts=[OTHER])["cuts"].steps[0].cells == ((0, 0),)
+    free = posed("gomory", PROBLEM, options={"source": "free"})
+    assert step_verdicts(marked(free, cuts=[OTHER])["cuts"]) == ["correct"]
 
 
 @pytest.mark.parametrize(
@@ -64,13 +64,13 @@ def test_another_row_is_right_only_when_the_choice_is_free():
     ],
 )
 def test_named_mistakes(cut, mistake):
-    assert graded(EXERCISE, cuts=[FIRST, {**SECOND, "cut": cut}])["cuts"].mistake == mistake
+    assert marked(EXERCISE, cuts=[FIRST, {**SECOND, "cut": cut}])["cuts"].mistake == mistake
 
 
 def test_a_wrong_cut_is_carried():
     # e1 + e3 ≥ 1 reads 2x1 + 3x2 ≤ 16, which meets x1 = 5 at x2 = 2.
     wrong = {**SECOND, "cut": "e1 + e3 >= 1", "plane": "2x1 + 3x2 <= 16"}
-    assert graded(EXERCISE, cuts=[FIRST, wrong])["cuts"].steps[1].cells == ((1, 0),)
+    assert marked(EXERCISE, cuts=[FIRST, wrong])["cuts"].steps[1].cells == ((1, 0),)
 
 
 def test_a_tampered_certificate_fails():
@@ -92,4 +92,4 @@ def test_agrees_with_highs(program):
     value = exercise.solution.value
     assert highs_value(program, 200) == (None if value is None else pytest.approx(float(value)))
     assert "Conclusion" in corrige(exercise)
-    assert score(graded(exercise)) == 100
+    assert score(marked(exercise)) == 100

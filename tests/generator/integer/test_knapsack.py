@@ -11,7 +11,7 @@ from exopt.core.numbers import dot
 from exopt.core.problem import Problem
 from exopt.core.program import Program
 from exopt.solvers.program_search import binary
-from tests.generator.integer.copies import corrige, graded, key, posed, score, verdicts
+from tests.generator.own_problems import corrige, key, marked, posed, score, step_verdicts
 
 PROBLEM = "max 6x1 + 10x2 + 15x3 + 8x4; 2x1 + 3x2 + 4x3 + 2x4 <= 7; x1, x2, x3, x4 binaires"
 BY_TABLE = posed("knapsack", PROBLEM + '; @method = "dynamic-programming"')
@@ -45,13 +45,13 @@ def test_agrees_with_brute_force(items, capacity, method):
     loads = (x for x in product((0, 1), repeat=len(items)) if dot(weights, x) <= capacity)
     assert exercise.solution.value == max(dot(values, x) for x in loads)
     assert "Conclusion" in corrige(exercise)
-    assert score(graded(exercise)) == 100
+    assert score(marked(exercise)) == 100
 
 
 def test_a_slip_in_the_table_is_carried():
     rows = [*ROWS[:2], "0 0 6 10 15 16 21 26", "0 0 8 10 15 18 23 26"]
-    results = graded(BY_TABLE, table=table(*rows), z="26")
-    assert verdicts(results["table"]) == ["correct", "correct", "wrong", "carried"]
+    results = marked(BY_TABLE, table=table(*rows), z="26")
+    assert step_verdicts(results["table"]) == ["correct", "correct", "wrong", "carried"]
     assert (results["table"].steps[2].cells, results["z"].verdict) == (((0, 7),), "carried")
 
 
@@ -67,7 +67,7 @@ def test_a_slip_in_the_table_is_carried():
     ],
 )
 def test_named_mistakes(name, answer, mistake):
-    assert graded(BY_TABLE, **{name: answer})[name].mistake == mistake
+    assert marked(BY_TABLE, **{name: answer})[name].mistake == mistake
 
 
 def test_a_tree_may_branch_on_an_item_that_is_not_the_cut_one():
@@ -79,7 +79,7 @@ def test_a_tree_may_branch_on_an_item_that_is_not_the_cut_one():
         {"bounds": "x1 = 1, x2 = 0", "point": "(1 ; 0)", "value": "5", "decision": "integer"},
         {"bounds": "x1 = 0", "point": "(0 ; 1)", "value": "4", "decision": "bound"},
     ]
-    assert score(graded(exercise, tree=tree)) == 100
+    assert score(marked(exercise, tree=tree)) == 100
 
 
 def test_a_table_that_understates_the_optimum_proves_nothing():

@@ -9,7 +9,7 @@ from exopt.core.errors import InputError
 from exopt.core.problem import Problem
 from exopt.core.program import Program
 from exopt.solvers.program_search import binary
-from tests.generator.integer.copies import corrige, graded, key, posed, score
+from tests.generator.own_problems import corrige, key, marked, posed, score
 from tests.solvers.integer_cases import highs_value
 
 PROBLEM = "min -3x1 - 2x2 - x3; 2x1 + 3x2 + 4x3 <= 4; x1, x2, x3 binaires"
@@ -25,14 +25,14 @@ def test_the_worked_example():
 
 
 def test_either_solution_of_the_last_subproblem_is_right():
-    assert score(graded(EXERCISE, rounds=[FIRST, {**SECOND, "point": "(1;1;0)"}])) == 100
+    assert score(marked(EXERCISE, rounds=[FIRST, {**SECOND, "point": "(1;1;0)"}])) == 100
 
 
 def test_with_a_saddle_point_every_multiplier_of_the_plateau_is_right():
     exercise = posed("lagrangian-cuts", PROBLEM.replace("<= 4", "<= 5"))
     assert (key(exercise)["saddle"], key(exercise)["z"]) == ("yes", "-5")
     verdict = {
-        at: graded(exercise, **{"lambda": at})["lambda"].verdict for at in ("1/4", "2/3", "1")
+        at: marked(exercise, **{"lambda": at})["lambda"].verdict for at in ("1/4", "2/3", "1")
     }
     assert verdict == {"1/4": "correct", "2/3": "correct", "1": "wrong"}
 
@@ -48,7 +48,7 @@ def test_with_a_saddle_point_every_multiplier_of_the_plateau_is_right():
     ],
 )
 def test_named_mistakes(name, answer, mistake):
-    assert graded(EXERCISE, **{name: answer})[name].mistake == mistake
+    assert marked(EXERCISE, **{name: answer})[name].mistake == mistake
 
 
 def test_a_multiplier_that_is_not_optimal_is_not_certified():
@@ -79,4 +79,4 @@ def test_the_dual_is_worth_the_continuous_relaxation(items, rhs, sense, relation
     steps = exercise.solution.steps
     assert highs_value(relaxed, 1) == (pytest.approx(float(steps[-1].theta)) if steps else None)
     assert corrige(exercise)
-    assert score(graded(exercise)) == 100
+    assert score(marked(exercise)) == 100

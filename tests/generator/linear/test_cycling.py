@@ -4,7 +4,7 @@ from exopt.core.errors import InputError
 from exopt.generator.draw import draw_exercise, make_settings
 from exopt.generator.registry import get_family
 from exopt.generator.seeding import Random
-from tests.generator.integer.copies import corrige, graded, key, posed, score
+from tests.generator.own_problems import corrige, key, marked, posed, score
 from tests.solvers.integer_cases import highs_value
 
 PROBLEM = (
@@ -44,24 +44,24 @@ def test_the_worked_example(remedy, way_out):
     ]
     assert bases(answers["tableaux"]) == way_out
     assert (answers["x"], answers["z"]) == (["1", "0", "1", "0"], "1")
-    assert score(graded(exercise)) == 100
+    assert score(marked(exercise)) == 100
 
 
 def test_the_perturbed_value():
     exercise = example("perturbation")
     assert "z = 1 + 18ε₂ + ε₃" in corrige(exercise)
-    assert graded(exercise, epsilon="(0 ; -18 ; -1)")["epsilon"].mistake == "perturbation-sign"
+    assert marked(exercise, epsilon="(0 ; -18 ; -1)")["epsilon"].mistake == "perturbation-sign"
 
 
 def test_a_cycle_must_be_closed():
     exercise = example("bland")
-    result = graded(exercise, cycle=key(exercise)["cycle"][:-1])["cycle"]
+    result = marked(exercise, cycle=key(exercise)["cycle"][:-1])["cycle"]
     assert (result.verdict, result.mistake) == ("partial", "stopped-early")
 
 
 def test_staying_in_the_cycle_breaks_the_rule():
     exercise = example("lexicographic")
-    result = graded(exercise, tableaux=key(exercise)["cycle"][:2])["tableaux"]
+    result = marked(exercise, tableaux=key(exercise)["cycle"][:2])["tableaux"]
     assert result.mistake == "pivot-rule"
 
 

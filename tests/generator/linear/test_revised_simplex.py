@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from exopt.core.problem import Problem
 from exopt.core.program import Program
 from exopt.solvers.revised_simplex import column, solved_backwards, solved_forwards
-from tests.generator.integer.copies import corrige, graded, posed, score, verdicts
+from tests.generator.own_problems import corrige, marked, posed, score, step_verdicts
 from tests.solvers.integer_cases import highs_value
 
 PROBLEM = "max 3x1 + 2x2; 2x1 + x2 <= 4; x1 + 2x2 <= 3; x1, x2 >= 0"
@@ -35,19 +35,19 @@ def test_the_worked_example():
 
 
 def test_iterations_worked_by_hand_earn_full_marks():
-    assert score(graded(EXERCISE, iterations=[FIRST, SECOND, LAST], x="5/3;2/3", z="19/3")) == 100
+    assert score(marked(EXERCISE, iterations=[FIRST, SECOND, LAST], x="5/3;2/3", z="19/3")) == 100
     steps = [
         {**FIRST, "inverse": "", "eta": "2 0 ; 1 1"},
         {**SECOND, "inverse": "", "eta": "1 1/2 ; 0 3/2"},
     ]
     by_factors = posed("revised-simplex", f'{PROBLEM}; @update = "eta-factors"')
-    assert score(graded(by_factors, iterations=[*steps, LAST])) == 100
+    assert score(marked(by_factors, iterations=[*steps, LAST])) == 100
 
 
 def test_a_slip_is_carried_to_the_final_values():
     steps = [{**FIRST, "values": "2;3/2"}, {**SECOND, "step": "1", "values": "3/2;1"}, LAST]
-    results = graded(EXERCISE, iterations=steps, x="3/2;1", z="13/2")
-    assert verdicts(results["iterations"]) == ["wrong", "carried", "correct"]
+    results = marked(EXERCISE, iterations=steps, x="3/2;1", z="13/2")
+    assert step_verdicts(results["iterations"]) == ["wrong", "carried", "correct"]
     assert (results["x"].verdict, results["z"].verdict) == ("carried", "carried")
 
 
@@ -64,7 +64,7 @@ def test_a_slip_is_carried_to_the_final_values():
     ],
 )
 def test_named_mistakes(change, mistake):
-    assert graded(EXERCISE, iterations=[FIRST, SECOND | change])["iterations"].mistake == mistake
+    assert marked(EXERCISE, iterations=[FIRST, SECOND | change])["iterations"].mistake == mistake
 
 
 @settings(max_examples=25)
@@ -90,4 +90,4 @@ def test_agrees_with_highs(data, size, height, update):
         assert solved_backwards(step.etas, step.basis.costs(start))[-1] == step.y
         assert not step.d or solved_forwards(step.etas, column(start, step.entering))[-1] == step.d
     assert "Conclusion" in corrige(exercise)
-    assert score(graded(exercise)) == 100
+    assert score(marked(exercise)) == 100

@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from exopt.core.numbers import matrix
 from exopt.core.problem import Problem
-from tests.generator.integer.copies import corrige, graded, key, posed, score, verdicts
+from tests.generator.own_problems import corrige, key, marked, posed, score, step_verdicts
 
 EXERCISE = posed("assignment", "costs = [[4, 1, 3], [2, 0, 5], [3, 2, 2]]")
 FIRST = {"matrix": "2 0 2 ; 1 0 5 ; 0 0 0", "lines": ["L3", "C2"], "smallest": "1"}
@@ -16,8 +16,8 @@ LAST = {"matrix": "1 0 1 ; 0 0 4 ; 0 1 0"}
 
 def test_an_example_worked_by_hand():
     answers = {"rows": "3 0 2 ; 2 0 5 ; 1 0 0", "assignment": "(2 ; 1 ; 3)", "z": "5"}
-    assert score(graded(EXERCISE, matrices=[FIRST, LAST], **answers)) == 100
-    assert score(graded(EXERCISE, matrices=[FIRST, {**LAST, "lines": "L1 L2 L3"}])) == 100
+    assert score(marked(EXERCISE, matrices=[FIRST, LAST], **answers)) == 100
+    assert score(marked(EXERCISE, matrices=[FIRST, {**LAST, "lines": "L1 L2 L3"}])) == 100
 
 
 def test_any_smallest_cover_is_right():
@@ -30,13 +30,16 @@ def test_any_smallest_cover_is_right():
         ("L3 C1 C4", "0 0 1 4 ; 0 3 4 7 ; 3 0 0 4 ; 3 2 3 0"),
     ]:
         steps = [{"matrix": start, "lines": lines, "smallest": "2"}, {"matrix": end}]
-        assert score(graded(exercise, matrices=steps)) == 100
+        assert score(marked(exercise, matrices=steps)) == 100
 
 
 def test_a_slip_in_the_rows_is_carried():
     steps = [{**FIRST, "matrix": "2 0 2 ; 1 0 6 ; 0 0 0"}, {"matrix": "1 0 1 ; 0 0 5 ; 0 1 0"}]
-    results = graded(EXERCISE, rows="3 0 2 ; 2 0 6 ; 1 0 0", matrices=steps)
-    assert (results["rows"].cells, verdicts(results["matrices"])) == (((1, 2),), ["carried"] * 2)
+    results = marked(EXERCISE, rows="3 0 2 ; 2 0 6 ; 1 0 0", matrices=steps)
+    assert (results["rows"].cells, step_verdicts(results["matrices"])) == (
+        ((1, 2),),
+        ["carried"] * 2,
+    )
 
 
 @pytest.mark.parametrize(
@@ -54,12 +57,12 @@ def test_a_slip_in_the_rows_is_carried():
     ],
 )
 def test_named_mistakes(name, answer, mistake):
-    assert graded(EXERCISE, **{name: answer})[name].mistake == mistake
+    assert marked(EXERCISE, **{name: answer})[name].mistake == mistake
 
 
 def test_gains_must_be_turned_into_regrets():
     exercise = posed("assignment", 'costs = [[4, 1], [2, 3]]; sense = "max"')
-    results = graded(exercise, rows="3 0 ; 0 1", z="1")
+    results = marked(exercise, rows="3 0 ; 0 1", z="1")
     assert (results["rows"].mistake, results["z"].mistake) == (
         "gains-minimised",
         "total-of-regrets",
@@ -69,7 +72,7 @@ def test_gains_must_be_turned_into_regrets():
 def test_either_dummy_column_will_do():
     exercise = posed("assignment", "costs = [[3], [1], [2]]")
     assert key(exercise)["z"] == "1"
-    assert {score(graded(exercise, assignment=a)) for a in ("2 ; 1 ; 3", "3 ; 1 ; 2")} == {100}
+    assert {score(marked(exercise, assignment=a)) for a in ("2 ; 1 ; 3", "3 ; 1 ; 2")} == {100}
 
 
 def test_tampered_potentials_fail():
@@ -89,4 +92,4 @@ def test_agrees_with_scipy(data, height, width, sense):
     cells = zip(*linear_sum_assignment(costs, maximize=sense == "max"), strict=True)
     assert exercise.solution.value == sum(costs[i][j] for i, j in cells)
     assert "Conclusion" in corrige(exercise)
-    assert score(graded(exercise)) == 100
+    assert score(marked(exercise)) == 100

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from exopt.core.errors import InputError
 from exopt.core.problem import Problem
 from exopt.solvers.certificates.tour import TourTree
-from tests.generator.integer.copies import corrige, graded, posed, score
+from tests.generator.own_problems import corrige, marked, posed, score
 
 # By enumeration, the best tour is 1, 3, 4, 2.
 EXERCISE = posed("tsp", "costs = [[0, 1, 5, 9], [1, 0, 9, 6], [7, 9, 0, 1], [9, 4, 1, 0]]")
@@ -29,12 +29,12 @@ OTHER = {"point": "2 ; 4 ; 1 ; 3", "value": "15", "decision": "integer"}
 )
 def test_each_way_of_eliminating_a_subtour_is_right(best, other):
     tree = [ROOT, {**BEST, "bounds": best}, {**OTHER, "bounds": other}]
-    assert score(graded(EXERCISE, tree=tree, z="11")) == 100
+    assert score(marked(EXERCISE, tree=tree, z="11")) == 100
 
 
 @pytest.mark.parametrize("tour", [["1", "3", "4", "2", "1"], "1-3-4-2", "4 -> 2 -> 1 -> 3 -> 4"])
 def test_a_tour_may_start_anywhere(tour):
-    assert graded(EXERCISE, tour=tour)["tour"].verdict == "correct"
+    assert marked(EXERCISE, tour=tour)["tour"].verdict == "correct"
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_a_tour_may_start_anywhere(tour):
     ],
 )
 def test_named_mistakes(name, answer, mistake):
-    assert graded(EXERCISE, **{name: answer})[name].mistake == mistake
+    assert marked(EXERCISE, **{name: answer})[name].mistake == mistake
 
 
 def test_successors_that_are_no_permutation_are_a_slip_in_that_field():
@@ -57,7 +57,7 @@ def test_successors_that_are_no_permutation_are_a_slip_in_that_field():
         {**BEST, "bounds": "x12 = 0", "point": "3 ; 1 ; 4 ; 1"},
         {**OTHER, "bounds": "x21 = 0"},
     ]
-    assert [step.cells for step in graded(EXERCISE, tree=tree)["tree"].steps] == [(), ((1, 3),), ()]
+    assert [step.cells for step in marked(EXERCISE, tree=tree)["tree"].steps] == [(), ((1, 3),), ()]
 
 
 def test_a_tampered_certificate_fails():
@@ -90,4 +90,4 @@ def test_agrees_with_brute_force(data, size, symmetric):
     exercise = posed("tsp", Problem(data={"costs": costs}))
     assert exercise.solution.value == min((sum(t) for t in tours if "-" not in t), default=None)
     assert "Conclusion" in corrige(exercise)
-    assert score(graded(exercise)) == 100
+    assert score(marked(exercise)) == 100
