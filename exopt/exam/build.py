@@ -43,7 +43,7 @@ class Built:
 def _rare_collections() -> Iterator[None]:
     """A build makes millions of objects and few cycles: looking for them often is time lost."""
     thresholds = gc.get_threshold()
-    gc.set_threshold(100_000)
+    gc.set_threshold(50_000, 4)
     try:
         yield
     finally:

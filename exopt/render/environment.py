@@ -81,6 +81,7 @@ def make_environment(overrides: Path | Mapping[str, str] | None) -> Sandbox:
         undefined=StrictUndefined,
         finalize=_printed,
         auto_reload=False,
+        optimized=False,  # folding constants costs more at start-up than it ever saves
         extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"],
     )
     environment.filters.update(var=tex.name, text=literal, plural=_plural)

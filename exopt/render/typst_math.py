@@ -199,7 +199,8 @@ def _cell(cell: Element, display: bool, column: int) -> str:
         content = f"{_NOTHING} {content}"
     elif ems(style.get("padding-left")) or (display and column and column % 2 == 0):
         content = f"quad {content}"
-    content = f"{'display' if display else 'inline'}({content})"
+    if content != '""':
+        content = f"{'display' if display else 'inline'}({content})"
     return {"right": f"{content} &", "left": f"& {content}"}.get(
         style.get("text-align", ""), content
     )

@@ -1,5 +1,6 @@
 """An exercise in French: its statement, questions, corrigé, hints and feedback, as blocks."""
 
+import re
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
@@ -32,6 +33,7 @@ class Scope:
         self.exercise = exercise
         self._wording = wording
         self._modules: dict[str, Any] = {}
+        self.statement: Blocks | None = None  # kept for the corrigé, which repeats it
         self.names: dict[str, Any] = {"ex": exercise}
         if exercise is not None:
             self.names |= {
@@ -54,7 +56,7 @@ class Scope:
     def lookup(self, name: str) -> Iterator[Any]:
         own = self.exercise is not None and not self.exercise.parts
         first = [f"families/{self.exercise.family}.md.j2"] if self.exercise and own else []
-        for template in (*first, COMMON, *self._wording.shared_notes):
+        for template in (*first, COMMON, *self._wording.notes_naming(name)):
             if (found := getattr(self.module(template), name, None)) is not None:
                 yield found
 
@@ -86,10 +88,19 @@ class Wording:
         self._overridden = bool(overrides)
         self._scopes: dict[int, Scope] = {}
         self._titles: dict[str, str] = {}
+        self._naming: dict[str, list[str]] = {}
 
     @cached_property
-    def shared_notes(self) -> list[str]:
-        return self.environment.list_templates(filter_func=lambda name: name.startswith("notes/"))
+    def _notes(self) -> dict[str, str]:
+        names = self.environment.list_templates(filter_func=lambda name: name.startswith("notes/"))
+        return {name: self._source(name) for name in names}
+
+    def notes_naming(self, name: str) -> list[str]:
+        """The shared notes that may define it. The others need not be compiled, nor run."""
+        if name not in self._naming:
+            word = re.compile(rf"\b{re.escape(name)}\b")
+            self._naming[name] = [note for note, text in self._notes.items() if word.search(text)]
+        return self._naming[name]
 
     def title(self, family: str) -> str:
         """Read without running the template, whose other values may need an exercise."""
@@ -99,6 +110,12 @@ class Wording:
         return self._titles[family]
 
     def statement(self, ex: Exercise) -> Blocks:
+        scope = self._scope(ex)
+        if scope.statement is None:
+            scope.statement = self._statement(ex)
+        return scope.statement
+
+    def _statement(self, ex: Exercise) -> Blocks:
         first = ex.parts[0] if ex.parts else ex
         data = self._blocks(first, lambda scope: scope.call("data", optional=True))
         if ex.statement is not None:
@@ -186,9 +203,12 @@ class Wording:
     ) -> Blocks:
         return self._blocks(ex, lambda s: str(getattr(s.module(template), name)(*args, **kwargs)))
 
-    def _read_title(self, template: str) -> str:
+    def _source(self, template: str) -> str:
         assert self.environment.loader is not None
-        source = self.environment.loader.get_source(self.environment, template)[0]
+        return self.environment.loader.get_source(self.environment, template)[0]
+
+    def _read_title(self, template: str) -> str:
+        source = self._source(template)
         for assignment in self.environment.parse(source, template).find_all(nodes.Assign):
             target, value = assignment.target, assignment.node
             if getattr(target, "name", "") == "title" and isinstance(value, nodes.Const):
@@ -210,13 +230,17 @@ class Wording:
         finally:
             PRINTED_BLOCKS.reset(token)
 
-    def _run(self, ex: Exercise | None, write: Callable[[Scope], str]) -> str:
+    def _scope(self, ex: Exercise | None) -> Scope:
         # A scope keeps its exercise alive, so the id cannot come to mean another one.
         scope = self._scopes.get(id(ex))
         if scope is None:
             if len(self._scopes) >= _KEPT_SCOPES:
                 self._scopes.clear()
             scope = self._scopes[id(ex)] = Scope(self, ex)
+        return scope
+
+    def _run(self, ex: Exercise | None, write: Callable[[Scope], str]) -> str:
+        scope = self._scope(ex)
         token = _SCOPE.set(scope)
         try:
             return write(scope)
