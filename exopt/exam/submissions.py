@@ -2,13 +2,15 @@
 
 import json
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from exopt.core.decoding import decode
-from exopt.core.errors import InputError, unknown
+from exopt.core.errors import InputError, InputWarning, unknown
 from exopt.exam.class_sheet import CODE, find_header, read_class_sheet, read_days, read_submitted
 from exopt.exam.files import read_bytes
 from exopt.exam.grading import Submission
@@ -80,7 +82,11 @@ def _sheets(sheets: list[Sheet], key: Key, file: str, other: SheetReader | None)
 def _json_file(text: str, key: Key, file: str) -> Iterator[Read]:
     """One submission, a list of them, or one a line."""
     decoder = json.JSONDecoder(
-        parse_float=_decimal, parse_int=str, parse_constant=str, strict=False
+        parse_float=_decimal,
+        parse_int=str,
+        parse_constant=str,
+        strict=False,
+        object_pairs_hook=partial(_object, file),
     )
     contents: list[Any] = []
     position = 0
@@ -97,6 +103,14 @@ def _json_file(text: str, key: Key, file: str) -> Iterator[Read]:
         raise InputError("this file holds no submission")
     for number, content in enumerate(contents, 1):
         yield from_json(content, key, f"{file}, submission {number}" if contents[1:] else file)
+
+
+def _object(file: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    kept = dict(pairs)
+    for name in {name for name, value in pairs if kept[name] is not value}:
+        message = f"{file}: {name[:40]!r} is given twice, and only the last counts; keep one"
+        warnings.warn(message, InputWarning, 2)
+    return kept
 
 
 def _decimal(text: str) -> float | str:

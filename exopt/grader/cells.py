@@ -178,7 +178,7 @@ def _short_number(raw: str, big_m: bool) -> Exact:
 def _number(text: str, big_m: bool) -> Exact:
     """In `z = 7/3 ≈ 2,33` the first value counts, provided that the others agree with it."""
     _check_length(text)
-    members = [m.strip() for m in re.split("[=≈≃]", text.removeprefix("'").removesuffix("."))]
+    members = [m.strip() for m in re.split("[=≈≃]", text.removeprefix("'").rstrip("."))]
     while len(members) > 1 and (not members[0] or _is_name(members[0])):
         del members[0]
     first, *others = (_value(re.sub(r" ?(?:€|euros?)$", "", m), big_m) for m in members)

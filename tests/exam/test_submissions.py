@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from exopt.core.errors import InputError
+from exopt.core.errors import InputError, InputWarning
 from exopt.core.kinds import ChoiceKind, Field, StepsKind, SubsetKind
 from exopt.exam.batch import grade_batch
 from exopt.exam.choices import with_option_ids
@@ -103,3 +103,9 @@ def test_a_choice_may_be_written_as_its_label():
 def test_a_json_number_is_not_held_to_its_seventeenth_digit(tmp_path, key, z, mark):
     path = write(tmp_path, '{"student": "B", "answers": {"ex1": {"z": ' + z + "}}}", "a.json")
     assert grade_batch(key, read_file(path, key)).copies[0].mark == mark
+
+
+def test_an_exercise_given_twice_is_not_dropped_in_silence(tmp_path, key):
+    text = '{"student": "B", "answers": {"ex1": {"z": "7/3"}, "ex1": {"x": "(1 ; 1)"}}}'
+    with pytest.warns(InputWarning, match="'ex1' is given twice"):
+        read_file(write(tmp_path, text, "a.json"), key)

@@ -179,6 +179,7 @@ def test_a_step_that_cannot_be_read_spares_the_others():
         (k.SubsetKind(("y1", "y2", "y3")), "y1 = y3 = 0", {"y1", "y3"}),
         (k.SubsetKind(("y1", "y2", "y3")), "y1=0, y3=0", {"y1", "y3"}),
         (k.ConstraintsKind(("x", "y")), "—", ()),
+        (NUMBER, "z = 2,33…", F(233, 100)),
         (k.IntervalKind(), "entre 4 et 24,5", Interval(F(4), F(49, 2))),
         (k.VectorKind(("Y1", "Y2")), "w(Y2) = 3 ; w(Y1) = -4", (-4, 3)),
         (k.SubsetKind(("B1", "B2", "B10")), "1, 10", {"B1", "B10"}),
