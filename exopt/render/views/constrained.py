@@ -20,7 +20,6 @@ __all__ = [
     "equation",
     "equations",
     "first_move",
-    "folded",
     "functions",
     "is_small",
     "lagrangian",

@@ -14,7 +14,6 @@ from exopt.core.written import Written
 
 __all__ = [
     "along",
-    "as_decimals",
     "braced",
     "brief",
     "column",
