@@ -60,9 +60,28 @@ def body(paper: Paper) -> str:
 
 def _blocks(blocks: Blocks, breakable: bool = True) -> str:
     return "\n\n".join(
-        _block(block, breakable) + "\\keepwithnext" * leads_in(blocks, index)
+        "\\needroom\n" * _opens_long_table(blocks, index)
+        + _block(block, breakable)
+        + "\\keepwithnext" * leads_in(blocks, index)
         for index, block in enumerate(blocks)
     )
+
+
+def _opens_long_table(blocks: Blocks, index: int) -> bool:
+    """Whether it is the first of the headings and lead-ins before a table that may break.
+
+    `longtable` allows a page break above itself, whatever comes before.
+    """
+
+    def announces(at: int) -> bool:
+        return at in range(len(blocks)) and (
+            isinstance(blocks[at], Heading) or leads_in(blocks, at)
+        )
+
+    if not announces(index) or announces(index - 1):
+        return False
+    announced = next((blocks[at] for at in range(index, len(blocks)) if not announces(at)), None)
+    return isinstance(announced, Table) and breaks(announced)
 
 
 def _block(block: Block, breakable: bool) -> str:

@@ -3,13 +3,14 @@ import subprocess
 from dataclasses import replace
 from io import BytesIO
 
+import numpy as np
 import pytest
 from lxml import etree
 from pypdf import PdfReader
 
 from exopt.core.errors import InputError, InputWarning
 from exopt.render import pdf
-from exopt.render.document import Formula, Heading, Math, Paragraph, Picture, Space, Text
+from exopt.render.document import Cell, Formula, Heading, Math, Paragraph, Picture, Space, Text
 from exopt.render.figure import Circle, Figure, Label, Line, Polygon
 from exopt.render.latex import to_latex
 from exopt.render.layout import Entry, Paper, own_layouts
@@ -35,6 +36,16 @@ def pages(data):
 
 def words_of(data):
     return etree.fromstring(poppler(data, "-bbox"), etree.XMLParser(recover=True)).iter("{*}word")
+
+
+def extent_of(data, colour):
+    """Left, top, right and bottom of what has this colour on the first page, in millimetres."""
+    command = ["pdftoppm", "-r", "127", "-l", "1", "-"]
+    image = subprocess.run(command, input=data, capture_output=True, check=True).stdout
+    _, size, _, pixels = image.split(b"\n", 3)
+    rgb = np.frombuffer(pixels, np.uint8).reshape(-1, int(size.split()[0]), 3).astype(int)
+    ys, xs = np.nonzero(abs(rgb - list(bytes.fromhex(colour))).max(axis=2) <= 1)
+    return tuple(edge / 5 for edge in (xs.min(), ys.min(), xs.max(), ys.max()))
 
 
 def long_paper(name, count):
@@ -96,6 +107,35 @@ def test_a_figure_puts_each_label_at_its_own_place(engine):
     data = to_pdf(Paper("Figure", (Picture(figure, ()),)), engine)
     left = next(float(word.get("xMin")) for word in words_of(data) if word.text == "777")
     assert left / MILLIMETRE == pytest.approx((210 - 100) / 2 + 30 + 0.7, abs=0.2)
+
+
+@engines
+def test_a_drawing_lies_under_its_labels_and_in_its_colours(engine):
+    square = Polygon(((20, 4), (30, 4), (30, 14), (20, 14)), "second")
+    shapes = (square, Circle((70, 20), 5, "accent"), Label((0, 0), "777", "ne"))
+    data = to_pdf(Paper("Figure", (Picture(Figure(100, 30, shapes), ()),)), engine)
+    word = next(word for word in words_of(data) if word.text == "777")
+    x, y = (float(word.get(side)) / MILLIMETRE for side in ("xMin", "yMax"))
+    assert extent_of(data, "2F7FC1") == pytest.approx((x + 20, y - 14, x + 30, y - 4), abs=1.2)
+    assert extent_of(data, "B3261E") == pytest.approx((x + 65, y - 25, x + 75, y - 15), abs=1.2)
+
+
+@engines
+@pytest.mark.parametrize("rows", [2, 25])
+def test_a_shaded_cell_is_tinted_across_its_column(engine, rows):
+    table = grid([["W" * 10]] * rows, "c")
+    table = replace(table, rows=(*table.rows, (Cell((Text("i"),), "shaded"),)))
+    left, _, right, _ = extent_of(to_pdf(Paper("Tableau", (table,)), engine), "E2ECF6")
+    assert 40 < right - left < 48  # ten letters of 4 mm, and the padding
+
+
+@engines
+def test_a_heading_stays_with_a_table_that_may_break(engine):
+    step = (Heading(3, (Text("Barème"),)), grid([["Entête"], *[["case"]] * 21], "c", header_rows=1))
+    blocks = tuple(b for h in range(225, 256, 3) for b in (Space(250), Space(h), *step))
+    found = [page for page in pages(to_pdf(Paper("Corrigé", blocks), engine)) if "Barème" in page]
+    assert len(found) == 11
+    assert all("Barème Entête case" in page for page in found)
 
 
 @engines
