@@ -23,6 +23,7 @@ _ACCENTS = {"¯": "\u0304", "‾": "\u0304", "ˆ": "\u0302", "˜": "\u0303", "~"
 _TALL = {"{": "⎧⎪⎨⎩", "}": "⎫⎪⎬⎭", "(": "⎛⎜⎜⎝", ")": "⎞⎟⎟⎠", "[": "⎡⎢⎢⎣", "]": "⎤⎥⎥⎦", "|": "││││"}
 _OPENING = "([{⌊⌈⟨"
 _UNSPACED = _OPENING + ")]}⌋⌉⟩|‖/.!′″∑∏∇∂"
+_THIN = 0.2  # ems: a narrower space is not printed
 _ATOM = re.compile(r"-?(?:[\d,.]+|√?\d+|[^\W\d]\w*|\([^()]*\))")
 
 
@@ -59,10 +60,17 @@ def spaced_pieces(row: Element, tight: bool = False) -> Iterator[tuple[str, Elem
         after = children[index + 1] if index + 1 < len(children) else None
         if child.tag == "mfrac" and after is not None and _is_factor(after):
             yield "(", child, ")"
+        elif child.tag == "mspace" and 0 < ems(child.get("width")) <= _THIN and _is_call(after):
+            yield " ", child, ""
         elif child.tag != "mo" or tight:
             yield "", child, ""
         else:
             yield _operator_spacing(child, before, after)
+
+
+def _is_call(node: Element | None) -> bool:
+    """Such as `max(0, g)`, whose name would run into the letter before it."""
+    return node is not None and any(child.text == "\u2061" for child in node)
 
 
 def _is_factor(node: Element) -> bool:
@@ -98,13 +106,15 @@ def _lines(node: Element, flat: bool) -> Lines:
             return [token_text(node).translate(_PLAIN)]
         case "mspace":
             width = ems(node.get("width"))
-            return [" " * (3 if width >= 1 else width > 0.2)]
+            return [" " * (3 if width >= 1 else width > _THIN)]
         case "mphantom":
             return [""]
         case "mtable":
             return _table(node, flat)
         case "mfrac":
-            return ["/".join(_grouped(one_line(part)) for part in node)]
+            above, below = (_grouped(one_line(part)) for part in node)
+            is_product = node[1].tag == "mrow" and len(node[1]) > 1 and below[0].isalpha()
+            return [f"{above}/({below})" if is_product else f"{above}/{below}"]
         case "msqrt":
             return ["√" + _grouped(_row(node, flat=True)[0])]
         case "mroot":

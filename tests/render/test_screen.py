@@ -42,6 +42,8 @@ def test_svg_turns_the_vertical_axis_over_and_spells_its_labels():
     [
         (r"-\frac{7}{3}", "-7/3"),
         (r"\frac{a + b}{2c}", "(a+b)/(2c)"),
+        (r"\frac{a}{b c}", "a/(bc)"),
+        (r"2 r \max(0, g) - r \ln(-g)", "2r max(0, g) - r ln(-g)"),
         (r"\frac{9/2}{1/2}", "(9/2)/(1/2)"),
         (r"\frac{1}{2}\|x\|^{2}", "(1/2)‖x‖²"),
         (r"\frac{1}{2}(x - 1)", "(1/2)(x - 1)"),
