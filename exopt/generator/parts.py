@@ -9,11 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
+from itertools import combinations
 from typing import Any, TypeAlias
 
 from exopt.core.errors import InputError
 from exopt.core.exercise import Exercise, Question, Settings, Solution, share_points
 from exopt.core.kinds import StepsKind, TableauxKind
+from exopt.core.numbers import dot
 from exopt.core.problem import Problem
 from exopt.core.tableau import Tableau
 from exopt.generator.draw import make_exercise, make_settings, signature
@@ -144,6 +146,8 @@ class Composition:
             problem = dress(problem.program, rng)
         if problem is None or self.misfit(problem):
             return None
+        if self.ids & _IN_THE_PLANE and drawer.id not in _IN_THE_PLANE and _is_cramped(problem):
+            return None
         return problem if drawer.suits(problem, drawer.solve(problem, own), own) else None
 
     def _plan(self, settings: Settings) -> tuple[Family, Shape]:
@@ -186,6 +190,15 @@ def _problem_of(family: Family, problem: Problem) -> Problem:
         return problem
     relaxed = replace(problem, program=program.relaxation())
     return problem if family.misfit(relaxed) else relaxed
+
+
+def _is_cramped(problem: Problem) -> bool:
+    """Whether two lines, level lines included, are under 7° apart: too close to draw by hand."""
+    program = problem.need_program()
+    return len(program.variables) == 2 and any(
+        0 < 67 * (a[0] * b[1] - a[1] * b[0]) ** 2 < dot(a, a) * dot(b, b)
+        for a, b in combinations((program.c, *program.A), 2)
+    )
 
 
 def _is_sequence(question: Question) -> bool:

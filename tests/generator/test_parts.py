@@ -45,7 +45,7 @@ def test_the_model_is_printed_only_when_the_teacher_asks():
     assert "s.c." in subject(drawn(EXAM, recall=True))
 
 
-@pytest.mark.parametrize("ids", [("simplex",), ("simplex", "simplex"), ("max-flow", "game")])
+@pytest.mark.parametrize("ids", [("simplex",), ("simplex", "simplex"), ("simplex", "game")])
 def test_an_impossible_list_is_refused(ids):
     with pytest.raises(InputError, match="part"):
         drawn(ids)

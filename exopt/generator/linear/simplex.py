@@ -62,6 +62,10 @@ def draw(rng: Random, settings: Settings) -> Problem | None:
         c, A, b = _with_optimum(rng, m, n, min(size["pivots"], m, n), settings)
     if min(b) < 0 or not all(c) or not planting.has_distinct_rows(A):
         return None
+    if settings.case == "unbounded" and any(
+        cost > 0 and max(column) <= 0 for cost, *column in zip(c, *A, strict=True)
+    ):
+        return None  # the first tableau would already show it
     return Problem(planting.in_sense(size["sense"], c, A, b))
 
 
@@ -91,7 +95,10 @@ def _with_ray(rng: Random, m: int, n: int, pivots: int) -> tuple[list[int], Rows
         slope = planting.times(rows, ray)[0]
         # Rows parallel to the ray are those that the path ends on.
         A += rows if slope == 0 or (slope < 0 and len(A) >= min(pivots, n) - 1) else []
-    return [rng.nonzero(-2, 6) for _ in range(n)], rng.shuffled(A), rng.integers(1, 12, m)
+    c = [0] * n
+    while planting.times([c], ray)[0] <= 0 or c.count(max(c)) > 1:
+        c = [rng.nonzero(-2, 6) for _ in range(n)]
+    return c, rng.shuffled(A), rng.integers(1, 12, m)
 
 
 def solve(problem: Problem, settings: Settings) -> Solution:
