@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import json
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -16,14 +17,20 @@ from exopt.render.document import Blocks
 
 MOST_ALTERNATIVES = 1000  # in one gap
 NARROWEST = 10  # characters
+# Moodle stores a numerical answer as a number, without its trailing zeros: only a long wrong one
+# can widen its box.
+_LONG_NUMBER = "-0.12345678901"
 _FILES = "@@PLUGINFILE@@/"
 _CLOZE_ESCAPES = str.maketrans({"}": "\\}", "#": "\\#", "~": "&#126;", "\\": "&#92;"})
 
 
 def category(key: Key, *names: str) -> str:
-    """Importing never updates a question, so other variants go to another category."""
+    """Importing never updates a question, so whatever changes one changes the category."""
     problems = sorted({(v.code, e.id, e.text) for v in key.variants for e in v.exercises})
-    stamp = hashlib.sha256(repr(problems).encode(errors="replace")).hexdigest()[:6]
+    settings = [record.model_dump(mode="json") for record in key.plans]
+    settings.append(key.exam.model_dump(mode="json", exclude={"site"}))
+    content = json.dumps([problems, settings, key.templates], sort_keys=True)
+    stamp = hashlib.sha256(content.encode()).hexdigest()[:6]
     title = " ".join(key.exam.title.split()).lstrip("/ ")[:200]
     path = (name.replace("/", "//") for name in (f"{title} ({stamp})", *names))
     return "/".join(["$course$/top", *path])
@@ -46,7 +53,8 @@ def _question(item: Item) -> Element:
     shares = weights(item)
     typed = (gap for gap in item.gaps.values() if not gap.options)
     lengths = (len(text) for gap in typed for text in (*gap.right, *dict(gap.wrong)))
-    width = max(NARROWEST, max(lengths, default=0))
+    has_numerical = any(gap.near for gap in item.gaps.values())
+    width = max(len(_LONG_NUMBER) if has_numerical else NARROWEST, max(lengths, default=0))
 
     def cloze(slot: Slot) -> str:
         return f"{{{shares[slot]}:{_alternatives(item.gaps[slot], width)}}}"
@@ -79,9 +87,8 @@ def _alternatives(gap: Gap, width: int) -> str:
         )
         return "MULTICHOICE:" + "~".join(options)
     if gap.near:
-        # A box is as wide as its longest answer, so the value is padded with zeros.
-        value, margin = decimal(gap.near[0], 6), decimal(gap.near[1])
-        return f"NUMERICAL:={value[: NARROWEST + 4].ljust(NARROWEST + 4, '0')}:{margin}"
+        value, margin = decimal(gap.near[0], 1)[: len(_LONG_NUMBER)], decimal(gap.near[1])
+        return f"NUMERICAL:={value}:{margin}~%0%{_LONG_NUMBER}:0"
     right = [f"={_literal(text)}" for text in gap.right]
     foreseen = [f"%0%{_literal(text)}{_feedback(said)}" for text, said in wrong.items()]
     padding = "%0%" + "_" * width  # so that no box's width hints at its value

@@ -3,10 +3,11 @@
 An LMS compares text, so the question announces how to write numbers, and every such spelling is
 listed. Our own grader vets each one: what the LMS marks right, it marks right too.
 
->>> number_spellings(Fraction(7, 3), Tolerance(decimals=2))[:7]
-('7/3', '7 / 3', '7/ 3', '7 /3', '+7/3', '2,33', '2.33')
+>>> number_spellings(Fraction(7, 3), Tolerance(decimals=2))[:6]
+('7/3', '7 / 3', '7/ 3', '7 /3', '2,33', '2.33')
 """
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
@@ -21,6 +22,7 @@ from exopt.grader.closeness import accepts, as_fraction
 SPARE_PLACES = 2  # listed beyond those asked for
 MOST_NEIGHBOURS = 20  # on each side, of a value that a student can round exactly
 _LONGEST_EXACT = 8  # places
+_WHOLE = re.compile(r"(?<![0-9.,])[0-9]{4,}")
 
 
 def announced(tolerance: Tolerance) -> Tolerance:
@@ -51,8 +53,9 @@ def number_spellings(value: Exact, tolerance: Tolerance) -> tuple[str, ...]:
     decimals = [form for typed in _decimals(value, tolerance) for form in _separated(typed)]
     if isinstance(value, Fraction):
         slashes = (str(value).replace("/", slash) for slash in ("/", " / ", "/ ", " /"))
-        return _signed([*slashes, *[f"+{value}"] * (value > 0), *decimals, *["-0"] * (not value)])
-    return _signed([*decimals, number_text(value)] if decimals else [])
+        sign = [f"+{value}"] if value > 0 else [f"- {-value}"] if value else ["-0"]
+        return _signed(_grouped([*slashes, *decimals, *sign]))
+    return _signed([*_grouped(decimals), number_text(value)] if decimals else [])
 
 
 def drifted_places(tolerance: Tolerance) -> int:
@@ -97,6 +100,15 @@ def _around(
 
 def _separated(typed: Written) -> tuple[str, str]:
     return str(typed).replace(".", ","), str(typed)
+
+
+def _grouped(spellings: list[str]) -> list[str]:
+    """French sets thousands apart: `1 500`."""
+
+    def spaced(whole: re.Match[str]) -> str:
+        return f"{int(whole[0]):,}".replace(",", " ")
+
+    return [*spellings, *(_WHOLE.sub(spaced, text) for text in spellings if "/" not in text)]
 
 
 def _signed(spellings: list[str]) -> tuple[str, ...]:

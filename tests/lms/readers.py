@@ -40,7 +40,10 @@ class Box:
 
     @property
     def width(self):
-        return max(len(text) for _, text, _ in self.alternatives)
+        texts = [text for _, text, _ in self.alternatives]
+        if self.type == "NUMERICAL":  # stored as PHP prints a number
+            texts = [f"{float(text.partition(':')[0]):.14g}" for text in texts]
+        return max(map(len, texts))
 
     def mark(self, typed):
         """The share and the feedback of the first alternative that matches."""
@@ -117,9 +120,7 @@ def check_traps(question):
         if box.type == "SHORTANSWER":
             assert not re.search(r"(?<!\\)\*", "".join(box.right))
     for kind in ("SHORTANSWER", "NUMERICAL"):
-        assert (
-            len({len(b.shown) if kind == "NUMERICAL" else b.width for b in _of(question, kind)}) < 2
-        )
+        assert len({box.width for box in _of(question, kind)}) < 2
     for field in (question.element.find(name) for name in ("questiontext", "generalfeedback")):
         text = GAP.sub("{#}", field.findtext("text"))
         check_formulas(text)

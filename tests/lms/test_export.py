@@ -211,3 +211,21 @@ def test_the_command_writes_the_answer_key_and_spares_the_key(tmp_path):
     assert rows[0]["student"] == "'=1+1"
     assert run(path).exit_code == 2
     assert path.read_text() == key_text(key)
+
+
+def test_a_rounded_values_box_is_as_wide_whatever_it_holds(tmp_path):
+    drift = Tolerance(absolute=Fraction(1, 100))
+    boxes = []
+    for value, typed in ((Fraction(0), "0"), (Fraction(-1000, 7), "-142.86")):
+        question = Question("x", XY, (value, None), 1, rounding=drift)
+        (read,) = readers.read_moodle(moodle_xml(*posing(tmp_path, question)))
+        assert read.share([typed, "aucun"]) == 1
+        boxes += read.boxes
+    assert len({box.width for box in boxes}) == 1
+
+
+def test_a_mended_exam_does_not_join_its_former_questions(tmp_path):
+    changes = ("", "", "tolerance = { decimals = 3 }\n", 'statement = "Autre."\n')
+    first, again, *mended = (moodle(own_key(tmp_path, more))[0].category for more in changes)
+    assert first == again
+    assert len({first, *mended}) == 3
