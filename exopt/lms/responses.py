@@ -24,6 +24,8 @@ _NUMBERED = {
 _UNFINISHED = re.compile(r"in progress|en cours|overdue|en retard|never submitted|jamais .*")
 _MONTHS = ("ja", "f", "mar", "a[pv]r", "ma[iy]", "jui?n", "jui?l", "a[ou]", "s", "o", "n", "d")
 _DATE = re.compile(r"(\d{1,2}) ([a-z]+) (\d{4}) (?:a )?(\d{1,2}) (\d\d)(?: (\d\d))? ?([ap]m)?")
+# Whole words, since one exercise's id may open another's: `ex1` and `ex1-suite`.
+_NAME = re.compile(r"(?<![\w-])([\w-]+)-([A-Za-z0-9]{4,})(?![\w-])")
 _NOTHING = ("", "-")
 
 
@@ -118,10 +120,11 @@ class _Download:
 
     def _drawn(self, text: str, right: str) -> Item | None:
         """None for a question of the teacher's own, which the quiz may have too."""
-        for plan in self.key.plans:
-            name = rf"(?<![\w-]){re.escape(plan.id)}-([A-Z0-9]{{4,}})"
-            if found := re.search(name, text[:200], re.IGNORECASE):
-                return self._item(plan.id, found[1])
+        ids = {plan.id.casefold(): plan.id for plan in self.key.plans}
+        for word, code in _NAME.findall(text[:200]):
+            # `cours-magistral` is only a word; an unknown code in capitals is another key's.
+            if word.casefold() in ids and (code.isupper() or self.key.by_code(code)):
+                return self._item(ids[word.casefold()], code)
         if text not in _NOTHING:
             return None
         with suppress(InputError):

@@ -1,7 +1,7 @@
 import pytest
 
 from exopt.core.errors import InputError
-from tests.exam.exams import DRAWN, HEAD, MANUAL, make_key
+from tests.exam.exams import DRAWN, HEAD, MANUAL, OWN, make_key
 from tests.lms.quizzes import BOXES, Z, attempt, moodle, own_key, regraded
 
 
@@ -91,3 +91,11 @@ def test_another_key_or_an_edited_question_is_refused(tmp_path):
     other = make_key(tmp_path, HEAD.replace("2026", "1") + DRAWN)
     with pytest.raises(InputError, match="give the key that was exported"):
         regraded(other, tmp_path, [attempt([(question, BOXES)])])
+
+
+def test_an_id_that_opens_another_or_a_word_is_not_taken_for_a_variant(tmp_path):
+    key = own_key(tmp_path, OWN.replace('"ex1"', '"ex1-suite"'))
+    questions = [(question, BOXES) for question in moodle(key)]
+    own = ("Commentez ex1-suite.", "Rien à dire.")
+    (copy,) = regraded(key, tmp_path, [attempt([*questions, own])]).copies
+    assert (copy.points, copy.mark) == (20, 20)
