@@ -7,12 +7,13 @@ from typing import Any
 from exopt.core.errors import InputError
 from exopt.exam import corrections as corrections_file
 from exopt.exam.batch import Batch, grade_batch
+from exopt.exam.files import read_bytes
 from exopt.exam.grading import Correction
 from exopt.exam.key import Key
 from exopt.exam.progress import Progress, no_progress
 from exopt.exam.results import write_results
 from exopt.exam.submissions import Read, answer_files, from_json, read_file
-from exopt.lms.gradebook import write_moodle_files
+from exopt.lms.gradebook import Worksheet, write_moodle_files
 from exopt.lms.responses import read_responses
 from exopt.render.pdf import choose_engine
 
@@ -62,5 +63,7 @@ def write_marks(
     progress: Progress = no_progress,
 ) -> None:
     """With no `engine`, writes everything but the PDFs."""
+    if worksheet:  # refused now, rather than once the whole class is printed
+        Worksheet.read(read_bytes(worksheet), str(worksheet))
     write_results(batch, folder, choose_engine(engine) if engine else None, progress)
     write_moodle_files(batch, folder, worksheet)

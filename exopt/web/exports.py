@@ -3,12 +3,14 @@
 import io
 import json
 import multiprocessing
+import warnings
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from exopt.core.errors import InputWarning
 from exopt.exam.batch import Batch, Corrections, grade_batch
 from exopt.exam.gradebook import notes_csv, notes_xlsx
 from exopt.exam.grading import Submission
@@ -18,6 +20,7 @@ from exopt.lms.gradebook import gradebook_csv
 from exopt.lms.marking import write_marks
 from exopt.web.assignment import Assignment
 
+WARNINGS = "avertissements.txt"
 MARK_FILES: Mapping[str, Callable[[Batch], bytes]] = {
     "notes.csv": notes_csv,
     "notes.xlsx": notes_xlsx,
@@ -58,8 +61,18 @@ def _archive(
     with TemporaryDirectory() as name:
         folder, sheet = Path(name, "notes"), Path(name, "worksheet.csv")
         sheet.write_bytes(worksheet)
-        write_marks(batch, folder, "typst", sheet if worksheet else None)
-        return _zipped(_contents(folder) | {"copies.json": submissions_json(submissions)})
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            write_marks(batch, folder, "typst", sheet if worksheet else None)
+        files = _contents(folder) | {"copies.json": submissions_json(submissions)}
+    # The teacher does not see the server's log, so what `grade` would print goes with the marks.
+    said = [str(w.message).replace(str(sheet), sheet.name) for w in caught if _is_ours(w)]
+    if waiting := [copy.student for copy in batch.copies if copy.pending]:
+        said.append(f"some points are still to be given by hand, for: {', '.join(waiting)}")
+    return _zipped(files | ({WARNINGS: "\n".join([*said, ""]).encode()} if said else {}))
+
+
+def _is_ours(warning: warnings.WarningMessage) -> bool:
+    return issubclass(warning.category, InputWarning)
 
 
 def _contents(folder: Path) -> dict[str, bytes]:

@@ -89,3 +89,9 @@ def test_a_worksheet_without_emails_is_matched_on_names(batch, tmp_path):
 def test_a_wrong_worksheet_is_refused(text, cause, batch, tmp_path):
     with pytest.raises(InputError, match=cause):
         write_moodle_files(batch, tmp_path, write(tmp_path, text, "sheet.csv"))
+
+
+def test_a_wrong_file_is_refused_before_the_class_is_printed(batch, tmp_path):
+    with pytest.raises(InputError, match="not the grading worksheet"):
+        write_marks(batch, tmp_path / "notes", "typst", write(tmp_path, "id,nom\n", "sheet.csv"))
+    assert not (tmp_path / "notes").exists()

@@ -132,6 +132,26 @@ def test_the_archive_holds_what_grade_writes(serve):
     assert archive.read(f"moodle/{GRADEBOOK}") == export(page, "moodle.csv")
 
 
+def test_an_uploaded_worksheet_comes_back_filled_with_its_warnings(serve):
+    served = serve(exam(more=MANUAL))
+    served.hand_in("A", right_fields())
+    served.hand_in("B", {"cours/answer": "Faible."})
+    worksheet = (
+        'Identifiant,"Nom complet","Adresse de courriel",Note,"Note maximale"\n'
+        'Participant3,Un,a@example.org,"3,00","100,00"\n'
+    )
+    upload = {"worksheet": (io.BytesIO(worksheet.encode("utf-8-sig")), "feuille.csv")}
+    page = served.teacher()
+    archive = zipfile.ZipFile(
+        io.BytesIO(page.send(upload, page.form("name='worksheet'")).response.data)
+    )
+    assert b"a@example.org,50," in archive.read("moodle/evaluations.csv")
+    missing, kept, waiting = archive.read("avertissements.txt").decode().splitlines()
+    assert missing == "graded, but not found in worksheet.csv: B"
+    assert "keeps existing marks" in kept
+    assert waiting.endswith("by hand, for: A, B")
+
+
 @pytest.mark.parametrize("name", ["notes.csv", "notes.xlsx", "copies.json"])
 def test_a_class_with_no_copy_yet_still_exports(serve, name):
     page = serve().teacher()
