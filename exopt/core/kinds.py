@@ -7,7 +7,7 @@ a name without a label is set as mathematics (`x1` as x₁).
 """
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from exopt.core.numbers import number_text
 from exopt.core.polynomial import Polynomial
@@ -19,6 +19,8 @@ NONE = "none"
 @dataclass(frozen=True)
 class NumberKind:
     """An exact number, possibly with radicals."""
+
+    bound: Literal["lower", "upper"] | None = None  # it may then be typed as an inequality
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class ChoiceKind:
     """One of the options, as a `str`."""
 
     options: tuple[str, ...]
+    affirms: Literal["optimal", "feasible"] | None = None  # what "yes" says, in a word
 
 
 CellKind: TypeAlias = NumberKind | ExpressionKind | ChoiceKind

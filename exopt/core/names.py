@@ -66,6 +66,13 @@ class Vocabulary:
         for name in self.variables if lenient else ():
             key = _loosely(name)
             self._loose[key] = None if key in self._loose else name
+        # A keyboard has no λ. The capital L stays the Lagrangian's.
+        initials = {
+            key.replace("lambda", "l"): name
+            for key, name in self._loose.items()
+            if name and re.fullmatch("lambda[0-9]*", key)
+        }
+        self._initials = {key: name for key, name in initials.items() if key not in self._loose}
 
     @staticmethod
     def guess(words: Iterable[str], declared: Collection[str] = ()) -> "Vocabulary":
@@ -92,7 +99,7 @@ class Vocabulary:
         for spelling in (word, plain_name(word)):
             if spelling in self._known:
                 return spelling
-        return self._loose.get(_loosely(word))
+        return self._loose.get(_loosely(word)) or self._initials.get(plain_name(word))
 
     def split(self, word: str) -> tuple[str, ...] | None:
         """The variables, functions and constants that a word runs together, if it does."""
@@ -103,10 +110,11 @@ class Vocabulary:
         if len(word) > _LONGEST_PRODUCT:
             return None
         pieces = {name: name for name in (*CONSTANTS, *FUNCTIONS, *self.variables)}
-        found = _cut(word.replace("_", ""), pieces)
+        found = _cut(word.replace("_", ""), pieces | self._initials)
         if found is None and self._lenient:
             pieces |= {key: name for key, name in self._loose.items() if name}
             found = _cut(_loosely(word), pieces)
+        pieces |= self._initials
         return found and tuple(pieces.get(piece, piece) for piece in found)
 
 

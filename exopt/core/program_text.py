@@ -77,8 +77,17 @@ def build_program(statements: Statements, variables: Sequence[str] | None = None
 def build_constraints(statements: Statements, variables: Sequence[str]) -> tuple[Constraint, ...]:
     """Every comparison as a row, sign constraints included."""
     builder = _Builder(Vocabulary(variables))
-    rows = (builder.compare(comparison, strict=True) for comparison in statements.comparisons)
-    return tuple(row for chain in rows for row, _ in chain)
+    links = (link for chain in statements.comparisons for link in _each_to_its_value(chain))
+    return tuple(row for link in links for row, _ in builder.compare(link, strict=True))
+
+
+def _each_to_its_value(chain: Comparison) -> list[Comparison]:
+    """`x1 = x2 = 1` fixes each variable, rather than tying one to the other."""
+    values = [member for member in chain.members if not WORD.search(member)]
+    if len(chain.members) == 2 or set(chain.relations) != {"="} or len(values) != 1:
+        return [chain]
+    others = (member for member in chain.members if member != values[0])
+    return [replace(chain, members=(member, values[0]), relations=("=",)) for member in others]
 
 
 def warn_of_doubts(program: Program, statements: Statements, file: str | None) -> None:

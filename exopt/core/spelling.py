@@ -56,6 +56,7 @@ _COMMANDS = {
     "forall": "∀",
     "lbrace": "{",
     "rbrace": "}",
+    "pm": "±",
     "lt": "<",
     "gt": ">",
 }

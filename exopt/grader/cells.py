@@ -21,6 +21,7 @@ from exopt.core.syntax import Malformed, excerpt, parse_expression, read_decimal
 from exopt.core.tolerance import Tolerance
 from exopt.core.written import Written
 from exopt.grader.closeness import accepts
+from exopt.grader.shorthands import bound_in, table_cells
 
 _NONE = re.compile(
     r"(?:i ?= ?)?(?:∅|\{ ?\})|none|aucune?s?|neant|rien|vide|ensemble vide"
@@ -45,7 +46,7 @@ _SYNONYMS = {
     "unique": _UNIQUE,
     "multiple": _MANY,
     "many": _MANY,
-    "infeasible": "(le probleme est )?(irrealisable|non realisable|infaisable|impossible)"
+    "infeasible": "(le probleme est )?(irrealisable|non realisable|infaisable)"
     "|domaine vide|(aucune|pas de) solution realisable|" + _CLOSED.format("irrealisable"),
     "branch": r"(on )?(separer?|separation|brancher?)( sur \w+)?",
     "integer": _CLOSED.format("(solution )?entiere|entier|tournee"),
@@ -72,7 +73,16 @@ _SYNONYMS = {
     "satisfied": "(conditions )?verifiees|oui",
     "wrong-sign": "mauvais signe",
     "no-solution": _NO_SOLUTION,
-    "no-multipliers": "(pas de|aucun) multiplicateurs?",
+    "no-multipliers": "(pas de|aucun) multiplicateurs?|systeme impossible",
+}
+_OPTIMAL, _FEASIBLE = "optimale?", "(realisable|admissible)"
+_SUBJECT = "(il|elle|x|(le|ce) (point|systeme)|(la|cette) solution)"
+_IS, _IS_NOT = f"({_SUBJECT} est )?", f"({_SUBJECT} n'est pas |({_SUBJECT} est )?(non|pas)[ -])"
+_INFEASIBLE = f"{_IS_NOT}{_FEASIBLE}|{_IS}irrealisable"
+# A point that is not feasible is not optimal; one that is feasible may be either.
+_IN_WORDS = {
+    "optimal": {"yes": _IS + _OPTIMAL, "no": f"{_IS_NOT}{_OPTIMAL}|{_INFEASIBLE}"},
+    "feasible": {"yes": _IS + _FEASIBLE, "no": _INFEASIBLE},
 }
 LABEL = (
     rf"(?!(?:{'|'.join(FUNCTIONS)}|pi)\b)(?:[^\W\d]|[∇∂])[\w\u0302*^'∇∂/ {{}}]*"
@@ -151,12 +161,27 @@ def read_cell(kind: CellKind, raw: Any) -> Any:
         return None
     try:
         if isinstance(kind, ChoiceKind):
-            return read_choice(kind.options, raw)
-        return read_expression(kind, raw) if isinstance(kind, ExpressionKind) else read_number(raw)
+            return _yes_or_no(kind, raw) or read_choice(kind.options, raw)
+        if isinstance(kind, ExpressionKind):
+            return read_expression(kind, raw)
+        if kind.bound and isinstance(raw, str):
+            raw = bound_in(typed_text(raw), kind.bound)
+        return read_number(raw)
     except Malformed:
         if says_no_value(raw):
             return None
         raise
+
+
+def _yes_or_no(kind: ChoiceKind, raw: Any) -> str | None:
+    """`non optimal` or `oui, elle est réalisable`, if that is what the question asks."""
+    if not kind.affirms:
+        return None
+    text = folded(typed_text(raw))
+    for option, words in _IN_WORDS[kind.affirms].items():
+        if re.fullmatch(f"(({_SYNONYMS[option]}) ?[,:] ?)?({words})", text):
+            return option
+    return None
 
 
 def read_number(raw: Any, big_m: bool = False) -> Exact:
@@ -273,14 +298,24 @@ def read_choice(options: Sequence[str], raw: Any) -> str:
     found = [o for o in options if loosely(respell(o)).replace("-", "") == _squeezed(text)]
     found = [o for o in found if loosely(respell(o)) == loosely(text)] or found
     found = found or [o for o in options if re.fullmatch(_SYNONYMS.get(o, "(?!)"), folded(text))]
-    # « Pas de solution » may also mean an unbounded program, where that is on offer.
-    if not found and "unbounded" not in options and re.fullmatch(_NO_SOLUTION, folded(text)):
+    if not found and _can_only_be_infeasible(folded(text), options):
         found = [o for o in options if o == "infeasible"]
+    found = found or table_cells(text, options) or []
+    found = found or [name for name in [Vocabulary(options).find(text)] if name]
     found = found or [o for o in options if o.isdigit() and loosely(text) == f"g{o}"]
     found = found or [o for o in options if o == "none" and says_none(text)]
     if len(found) != 1:
         raise Malformed("unknown-choice", text=excerpt(text), options=tuple(options))
     return found[0]
+
+
+def _can_only_be_infeasible(text: str, options: Sequence[str]) -> bool:
+    """These words also fit any KKT condition that fails; « pas de solution », an unbounded LP."""
+    if "wrong-sign" in options:
+        return False
+    if re.fullmatch("(le probleme est )?impossible", text):
+        return True
+    return "unbounded" not in options and bool(re.fullmatch(_NO_SOLUTION, text))
 
 
 def _squeezed(text: str) -> str:

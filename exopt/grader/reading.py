@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any
 
 from exopt.core.errors import InputError
@@ -37,8 +38,9 @@ from exopt.core.program import Constraint, Program
 from exopt.core.program_text import build_constraints, build_program
 from exopt.core.statements import RELATION, read_statements
 from exopt.core.syntax import Malformed, excerpt, too_large
-from exopt.grader import splitting
+from exopt.grader import shorthands, splitting
 from exopt.grader.cells import (
+    folded,
     is_blank,
     read_cell,
     read_choice,
@@ -125,13 +127,16 @@ def _cells(kind: CellKind, names: Sequence[str], raw: Any) -> tuple[Any, ...]:
         raw = splitting.named_entries(text, names) or splitting.entries(text, len(names))
     if len(raw) != len(names):
         raise Malformed("size", count=len(raw), size=len(names))
-    return tuple([read_cell(kind, cell) for cell in raw])
+    return tuple([read_cell(kind, cell) for cell in shorthands.line_numbers(raw, names)])
 
 
 def _matrix(kind: MatrixKind, raw: Any) -> tuple[tuple[Any, ...], ...] | None:
     height, width = len(kind.rows), len(kind.columns)
     if not isinstance(raw, list | tuple):
-        raw = splitting.rows(typed_text(raw), height, width)
+        text = typed_text(raw)
+        if scaled := _scaled_matrix(kind, text):
+            return scaled
+        raw = splitting.rows(text, height, width)
     if len(raw) != height:
         raise Malformed("matrix-size", height=height, width=width)
     rows = []
@@ -147,6 +152,22 @@ def _matrix(kind: MatrixKind, raw: Any) -> tuple[tuple[Any, ...], ...] | None:
     if kind.blank_is_zero:
         return tuple(tuple(ZERO if cell is None else cell for cell in row) for row in rows)
     return tuple(rows) if any(cell is not None for row in rows for cell in row) else None
+
+
+def _scaled_matrix(kind: MatrixKind, text: str) -> tuple[tuple[Any, ...], ...] | None:
+    height, width = len(kind.rows), len(kind.columns)
+    if not (factored := shorthands.factored(text, height, width)):
+        return None
+    factor, body = factored
+    try:
+        if isinstance(body, str):
+            if splitting.unwrapped(body) == body:  # the brackets are not round the whole
+                return None
+            body = splitting.rows(body, height, width)
+        times, rows = Fraction(read_number(factor)), _matrix(kind, body) or ()
+    except Malformed:
+        return None
+    return tuple(tuple(None if cell is None else cell * times for cell in row) for row in rows)
 
 
 def _interval(raw: Any) -> Interval:
@@ -206,7 +227,7 @@ def _lines(raw: Any) -> str:
 
 
 def _constraints(kind: ConstraintsKind, raw: Any) -> tuple[Constraint, ...]:
-    text = _lines(raw)
+    text = shorthands.without_percentages(_lines(raw), kind.variables)
     if says_none(text) or text.strip() in _DASHES:
         return ()
     with _size_limits():
@@ -217,8 +238,9 @@ def _constraints(kind: ConstraintsKind, raw: Any) -> tuple[Constraint, ...]:
 
 
 def _program(kind: ProgramKind, raw: Any) -> Program:
+    text = shorthands.without_percentages(_lines(raw), kind.variables)
     with _size_limits():
-        return build_program(read_statements(_lines(raw)), kind.variables)
+        return build_program(read_statements(text), kind.variables)
 
 
 @contextmanager
@@ -261,7 +283,8 @@ def _set(kind: SetKind, raw: Any) -> tuple[Any, ...]:
         raw = [raw] if isinstance(raw, dict) else _elements(kind, typed_text(raw))
     if len(raw) > MAX_ITEMS:
         raise too_large(f"an answer has over {MAX_ITEMS} items")
-    values = (understand(kind.element, element) for element in raw)
+    elements = (signed for element in raw for signed in shorthands.either_sign(element))
+    values = (understand(kind.element, element) for element in elements)
     return tuple(value for value in values if value is not None)
 
 
@@ -314,7 +337,15 @@ def _step(fields: Sequence[Field], raw: Any) -> dict[str, Any]:
             step[field.name] = understand(field.kind, values.get(field.name))
         except Malformed as error:
             step[field.name] = error
+    # Said of a KKT case in which no point was found, « impossible » is said of its system.
+    if all(step[field.name] is None for field in fields if isinstance(field.kind, VectorKind)):
+        step |= {f.name: "no-solution" for f in fields if _impossible(f.kind, values.get(f.name))}
     return step
+
+
+def _impossible(kind: Kind, raw: Any) -> bool:
+    on_offer = isinstance(kind, ChoiceKind) and "no-solution" in kind.options
+    return on_offer and isinstance(raw, str) and folded(raw) in ("impossible", "cas impossible")
 
 
 def legible(step: Mapping[str, Any]) -> dict[str, Any] | None:

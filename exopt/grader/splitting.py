@@ -15,6 +15,7 @@ from exopt.core.names import Vocabulary
 from exopt.core.statements import SEPARATOR, split_outside_brackets
 from exopt.core.syntax import Malformed, excerpt
 from exopt.grader.cells import LABEL, loosely, read_choice
+from exopt.grader.shorthands import table_cells
 
 SEMICOLON = re.compile(r"[;\n]")
 _COMMA = re.compile(",")
@@ -120,6 +121,8 @@ def options_in(text: str, options: Sequence[str]) -> list[str]:
     if text in options:
         return [text]
     text = re.sub("←|<-", "->", text)  # a step against an arc
+    if cells := table_cells(text, options):
+        return cells
     if re.search("= ?0", text) and not any("=" in option for option in options):
         text = re.sub(r" ?= ?(?:0(?![.,]?[0-9])|(?=[^\W\d]))", ";", text)  # `y1 = y3 = 0`
     text = _by_number(text, options)

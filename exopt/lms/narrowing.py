@@ -169,7 +169,8 @@ def _rank(kind: Kind, value: Any) -> tuple[Fraction, ...] | None:
         return None if first.chosen else _rank(first.kind, value.get(first.name))
     if isinstance(kind, kinds.VectorKind) and isinstance(kind.cell, kinds.NumberKind):
         return None if value is None or None in value else tuple(map(as_fraction, value))
-    return (as_fraction(value),) if kind == kinds.NumberKind() and value is not None else None
+    is_number = isinstance(kind, kinds.NumberKind) and value is not None
+    return (as_fraction(value),) if is_number else None
 
 
 def _is_named(kind: kinds.RecordKind, records: Sequence[Work]) -> bool:

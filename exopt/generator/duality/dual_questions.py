@@ -129,7 +129,10 @@ def _bounds(program: Program, bounds: WeakDuality) -> list[Question]:
     far = Question("upper", NumberKind(), by_dual, 14, Equal(), follows, tuple(slips))
     lower, upper = (near, far) if program.sense == "max" else (far, near)
     # Equal weights, or they would tell which bound the dual gives.
-    return [replace(lower, id="lower", points=11), replace(upper, id="upper", points=11)]
+    return [
+        replace(lower, id="lower", kind=NumberKind("lower"), points=11),
+        replace(upper, id="upper", kind=NumberKind("upper"), points=11),
+    ]
 
 
 def _slips(program: Program, dual: Program) -> tuple[Mistake, ...]:

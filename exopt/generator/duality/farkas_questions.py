@@ -96,9 +96,8 @@ def _status(solution: Solution) -> Question:
     by_strictness = solution.status == "infeasible" and closed != list(details.rows)
     trapped = by_strictness and farkas.refute(closed) is None
     mistakes = (Predictable("strict-as-weak", "yes"),) if trapped else ()
-    return Question(
-        "status", ChoiceKind(("yes", "no")), "yes" if holds else "no", 10, mistakes=mistakes
-    )
+    kind = ChoiceKind(("yes", "no"), None if details.claim else "feasible")
+    return Question("status", kind, "yes" if holds else "no", 10, mistakes=mistakes)
 
 
 def _weights(problem: Problem, solution: Solution) -> Question:

@@ -44,7 +44,7 @@ class Details:
 def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Question]:
     program, details = problem.need_program(), solution.details
     answer = "yes" if solution.status == "optimal" else "no"
-    status = Question("status", ChoiceKind(("yes", "no")), answer, 14)
+    status = Question("status", ChoiceKind(("yes", "no"), "optimal"), answer, 14)
     questions = [_slacks(program, details.test)]
     if details.system is not None:
         ask = Asker(program, details.dual, details.test, details.system)

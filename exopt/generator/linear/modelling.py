@@ -125,7 +125,7 @@ def pose(problem: Problem, solution: Solution, settings: Settings) -> Sequence[Q
         follows = (Follows(("model",), compute),)
         return Question(name, kind, compute({"model": program}), 10, follows=follows)
 
-    trial = [following("feasible", ChoiceKind(("yes", "no")), feasible)]
+    trial = [following("feasible", ChoiceKind(("yes", "no"), "feasible"), feasible)]
     # The value of an objective that is one variable is printed in the plan itself.
     if len(program.objective.variables) > 1:
         trial.insert(0, following("value", NumberKind(), value))
