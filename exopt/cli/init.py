@@ -2,6 +2,7 @@
 
 import re
 import secrets
+import textwrap
 from importlib.resources import files
 from pathlib import Path
 
@@ -23,14 +24,15 @@ def ready_made() -> list[str]:
     return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
-@click.command()
+def _listing() -> str:
+    """Click would wrap the names at their hyphens; it leaves a paragraph after `\\b` as it is."""
+    lines = textwrap.wrap(", ".join(ready_made()), 72, break_on_hyphens=False)
+    return "\b\nReady-made sheets and exams:\n" + textwrap.indent("\n".join(lines), "  ")
+
+
+@click.command(epilog=_listing())
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
-@click.option(
-    "--from",
-    "bank",
-    metavar="NAME",
-    help=f"Start from a ready-made sheet or exam: {', '.join(ready_made())}.",
-)
+@click.option("--from", "bank", metavar="NAME", help="Start from a ready-made sheet or exam.")
 def init(folder: Path, bank: str | None) -> None:
     """Write a commented exam.toml, with a fresh secret seed, and a sample roster.csv.
 

@@ -1,5 +1,6 @@
 """Exercises outside any exam: those of `exopt generate` and `exopt solve`."""
 
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -136,13 +137,19 @@ def solve(
             warnings.warn(message, InputWarning, 2)
     family = get_family(name)
     if reason := family.misfit(problem):
-        other = next(fitting(problem), None)
-        mend = (
-            f"use --family {other}, which can" if other else "`exopt list` gives the other methods"
-        )
-        raise InputError(f"'{name}' cannot take this problem: {reason}; {mend}")
+        raise InputError(f"'{name}' cannot take this problem: {_with_mend(reason, problem)}")
     settings = make_settings(family, 1, (), pivot_rule, options, read_notation(notation))
     return own_exercise(family, problem, replace(settings, cases=()))
+
+
+def _with_mend(reason: str, problem: Problem) -> str:
+    """One piece of advice: the family's own, if the method that it names does fit."""
+    other = next(fitting(problem), None)
+    if advice := re.search(r"; (?:else )?use '([a-z-]+)'$", reason):
+        reason = reason[: advice.start()]
+        other = other if get_family(advice[1]).misfit(problem) else advice[1]
+    mend = f"use --family {other}, which can" if other else "`exopt list` gives the other methods"
+    return f"{reason}; {mend}"
 
 
 def _may_be_distances(problem: Problem) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from exopt.cli.init import ready_made
 from exopt.cli.main import COMMANDS
 from exopt.generator.registry import family_ids
 
@@ -178,3 +179,13 @@ def test_a_warning_stays_out_of_the_json(exopt):
     result = exopt("solve", "-", "--json", stdin="max x1; x1 <= 2")
     assert json.loads(result.stdout)["value"] == "2"
     assert result.stderr.startswith("Warning: ")
+
+
+def test_a_refusal_gives_its_advice_once(exopt):
+    Path("p.txt").write_text("min x^2 + y^2\nx + y >= 1\n", "utf-8")
+    result = exopt("solve", "p.txt", "--family", "lagrange", status=2)
+    assert "it has inequalities or signs; use --family kkt, which can" in result.stderr
+
+
+def test_the_help_keeps_the_names_of_the_banks_whole(exopt):
+    assert set(ready_made()) <= set(exopt("init", "--help").stdout.replace(",", " ").split())
