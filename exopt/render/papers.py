@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from exopt.core import kinds
+from exopt.core.checks import Tree
 from exopt.core.exercise import Exercise, Question
 from exopt.render.answer_grids import answer_grid
 from exopt.render.answers import show_inline
@@ -224,6 +225,8 @@ def _short_answer(exercise: Exercise, q: Question, wording: Wording) -> Inlines:
     if isinstance(q.kind, kinds.ManualKind):
         return (Text(_words(wording, "by_hand"), italic=True),)
     if _is_sequence(q):
+        if isinstance(q.check, Tree):
+            return (Text(_words(wording, "nodes", len(q.answer or ()))),)
         unit = q.kind.preset if isinstance(q.kind, kinds.TableauxKind) else ""
         return (Text(_words(wording, "sequence", len(q.answer or ()), unit)),)
     return show_inline(q.kind, q.answer, partial(wording.label, exercise, q=q))

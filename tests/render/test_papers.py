@@ -120,3 +120,11 @@ def test_the_stamp_draws_the_qr_code_of_the_link():
 
     size = range(len(rows))
     assert [[is_dark(i, j) for j in size] for i in size] == [list(map(bool, row)) for row in rows]
+
+
+def test_the_marking_scheme_counts_a_tree_in_nodes():
+    family = get_family("branch-and-bound")
+    problem = parse_problem("max x1 + x2\n2x1 <= 3\nx2 <= 1\nx1, x2 >= 0\nx1, x2 entiers")
+    exercise = make_exercise(family, problem, make_settings(family))
+    shown = text(corrige(COVER, copy_of(exercise), WORDING))
+    assert "3 nœuds" in shown[shown.index("Barème") :]
