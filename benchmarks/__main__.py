@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 
-from benchmarks import build_speed, core_speed, simulation, site_load
+from benchmarks import build_speed, core_speed, simulation, site_load, variety
 from benchmarks.report import HEADER
 
 SPEED: dict[str, Callable[[], object]] = {
@@ -16,6 +16,7 @@ SPEED: dict[str, Callable[[], object]] = {
 OTHERS: dict[str, Callable[[], object]] = {
     "site": lambda: site_load.main([]),
     "simulation": simulation.main,
+    "variety": variety.main,
 }
 
 
