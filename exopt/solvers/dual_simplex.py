@@ -49,11 +49,11 @@ def negative_rows(tableau: Tableau) -> list[int]:
 
 def dual_ratios(tableau: Tableau, row: int) -> dict[int, Fraction]:
     """|reduced cost / entry|, for the non-basic columns whose entry is negative."""
-    entries = zip(tableau.columns, tableau.rows[row], tableau.objective, strict=False)
+    line, costs = tableau.lines[row], tableau.lines[-1]
     return {
-        j: abs(cost / entry)
-        for j, (name, entry, cost) in enumerate(entries)
-        if entry < 0 and name not in tableau.basis
+        j: Fraction(abs(costs[j]) * line[-1], -line[j] * costs[-1])
+        for j, name in enumerate(tableau.columns)
+        if line[j] < 0 and name not in tableau.basis
     }
 
 
@@ -68,8 +68,9 @@ def dual_rows(tableau: Tableau, rule: str) -> list[int]:
     rows = negative_rows(tableau)
     if rule == "bland":
         return sorted(rows, key=lambda i: tableau.columns.index(tableau.basis[i]))[:1]
-    rows.sort(key=lambda i: tableau.rows[i][-1])
-    return [i for i in rows if rule == "free" or tableau.rows[i][-1] == tableau.rows[rows[0]][-1]]
+    values = {i: Fraction(*tableau.lines[i][-2:]) for i in rows}
+    rows.sort(key=values.__getitem__)
+    return [i for i in rows if rule == "free" or values[i] == values[rows[0]]]
 
 
 def allowed_dual_pivots(tableau: Tableau, rule: str) -> list[Pivot]:

@@ -32,12 +32,12 @@ class EqualityForm:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        added = (name for name in (*self.slacks, *self.artificials) if name)
+        added = filter(None, self.slacks + self.artificials)
         return (*[name for name, _, _ in self.parts], *added)
 
     @property
     def basis(self) -> tuple[str, ...]:
-        return tuple(a or s or "" for a, s in zip(self.artificials, self.slacks, strict=True))
+        return tuple([a or s or "" for a, s in zip(self.artificials, self.slacks, strict=True)])
 
     def slack_sign(self, row: int) -> int:
         """In the row as the problem writes it: +1 for a slack, −1 for a surplus."""
@@ -107,7 +107,9 @@ def equality_form(
 
 
 def _by_row(needed: Sequence[bool], names: Sequence[str]) -> tuple[str | None, ...]:
-    if names and names[0].lstrip(names[0].rstrip("0123456789")) == "1":
+    if not names or all(needed):
+        return tuple(names) or (None,) * len(needed)
+    if names[0].lstrip(names[0].rstrip("0123456789")) == "1":
         return tuple(name if need else None for name, need in zip(names, needed, strict=True))
     supply = iter(names)
     return tuple(next(supply) if need else None for need in needed)

@@ -10,6 +10,7 @@ Source: Chvátal, Linear Programming, chapter 8.
 """
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from exopt.core.numbers import ONE, ZERO, Exact, Vector
@@ -87,8 +88,9 @@ def phase_two_start(form: EqualityForm, tableau: Tableau) -> list[Any]:
 
 def row_weights(form: EqualityForm, tableau: Tableau, row: int) -> Vector:
     """The multiples of the program's constraints that add up to this row of the tableau."""
-    entries = (tableau.rows[row][tableau.columns.index(name)] for name in form.basis)
-    return tuple(flip * entry for flip, entry in zip(form.flips, entries, strict=True))
+    line = tableau.lines[row]
+    entries = zip(form.flips, map(tableau.columns.index, form.basis), strict=True)
+    return tuple(Fraction(flip * line[column], line[-1]) for flip, column in entries)
 
 
 def farkas_weights(form: EqualityForm, tableau: Tableau) -> Vector:

@@ -30,6 +30,7 @@ from exopt.solvers.equality_form import EqualityForm, equality_form
 from exopt.solvers.lp import read_solution, solve_lp
 from exopt.solvers.pivoting import at_basis, gains
 from exopt.solvers.simplex import Run
+from exopt.solvers.two_phase import row_weights
 
 _SIZES = ("variables", "constraints", "pivots", "denominator")
 LEVELS = {1: (2, 3, 2, 6), 2: (3, 3, 2, 6), 3: (3, 4, 3, 12)}
@@ -94,8 +95,7 @@ def solve(problem: Problem, settings: Settings) -> Solution:
     if not isinstance(end, InfeasibleRow):
         return read_solution(form, end, run.steps, details)
     # The row that cannot hold is a sum of the first rows, whose weights lie under their slacks.
-    entries = dict(zip(run.last.columns, run.last.rows[end.row], strict=False))
-    y = tuple(entries[name] * flip for name, flip in zip(form.basis, form.flips, strict=True))
+    y = row_weights(form, run.last, end.row)
     return Solution("infeasible", run.steps, Infeasible(y), details=details)
 
 
